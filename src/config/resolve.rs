@@ -1,0 +1,180 @@
+//! From layers of settings to the rules that they make. A later layer wins, name by name.
+
+use std::collections::BTreeMap;
+
+use super::Rules;
+use super::settings::{GroupSettings, Layer, Settings, Text};
+use crate::access::{Agent, AgentKind, PUBLIC, PermissionSet, Policy, REGISTERED, RESTRICTED, Spelling, checked_name};
+use crate::error::Result;
+use crate::fields::{FieldRule, FieldSchema, FieldType};
+use crate::glob::Glob;
+use crate::identity::{GroupDefinition, Groups, Network};
+use crate::wording::{nearest, quoted};
+
+const MEGABYTE: u64 = 1 << 20;
+const DEFAULT_CACHE_MEGABYTES: u32 = 256;
+const DEFAULT_REQUEST_MEGABYTES: u32 = 128;
+
+pub(super) fn rules(layers: &[Layer]) -> Result<Rules> {
+    if let Some((layer, zone)) = latest(layers, |settings| &settings.timezone) {
+        layer.read(zone, check_timezone)?;
+    }
+    let policy = policy(layers)?;
+    let megabytes = |setting: fn(&Settings) -> &Option<u32>, default: u32| {
+        u64::from(latest(layers, setting).map_or(default, |(_, given)| *given)) * MEGABYTE
+    };
+    let request_bytes = megabytes(|settings| &settings.max_request_megabytes, DEFAULT_REQUEST_MEGABYTES);
+    Ok(Rules {
+        fields: FieldSchema::new(suffixes(layers), field_rules(layers, &policy)?, policy.clone()),
+        policy,
+        groups: groups(layers)?,
+        trusted_proxies: match latest(layers, |settings| &settings.trusted_proxies) {
+            Some((layer, proxies)) => networks(layer, proxies)?,
+            None => Vec::new(),
+        },
+        spelling: latest(layers, |settings| &settings.access_field_spelling)
+            .map_or(Spelling::Bare, |(_, given)| *given),
+        cache_bytes: megabytes(|settings| &settings.cache_megabytes, DEFAULT_CACHE_MEGABYTES),
+        max_request_bytes: usize::try_from(request_bytes).unwrap_or(usize::MAX),
+    })
+}
+
+pub(super) fn latest<T>(layers: &[Layer], setting: impl Fn(&Settings) -> &Option<T>) -> Option<(&Layer, &T)> {
+    layers.iter().rev().find_map(|layer| Some((layer, setting(&layer.settings).as_ref()?)))
+}
+
+fn check_timezone(name: &str) -> Result<(), String> {
+    if name.parse::<chrono_tz::Tz>().is_ok() {
+        return Ok(());
+    }
+    let suggestion = nearest(name, chrono_tz::TZ_VARIANTS.iter().map(|zone| zone.name()));
+    let help = suggestion
+        .map_or("expected a name such as `America/Los_Angeles`".to_owned(), |zone| format!("did you mean `{zone}`?"));
+    Err(format!("unknown time zone {}; {help}", quoted(name)))
+}
+
+fn policy(layers: &[Layer]) -> Result<Policy> {
+    let mut policy = Policy::new();
+    for layer in layers {
+        for (name, permission) in &layer.settings.permissions {
+            layer.read(name, |name| policy.define_permission(identifier(name)?, permission.writes))?;
+        }
+        for (name, permissions) in &layer.settings.roles {
+            layer.read(name, |name| identifier(name).map(drop))?;
+            let mut set = PermissionSet::NONE;
+            for permission in permissions {
+                set = set.with(layer.read(permission, |name| policy.permission(name))?);
+            }
+            policy.define_role(name.get_ref(), set);
+        }
+        for (name, grants) in &layer.settings.visibilities {
+            layer.read(name, |name| checked_name(name).map(drop))?;
+            if name.get_ref() == RESTRICTED && !grants.is_empty() {
+                let cause = "`restricted` is what a document with no access data gets, so it cannot give anything";
+                return Err(layer.refuse(name.span(), cause));
+            }
+            let mut resolved = Vec::new();
+            for grant in grants {
+                let (kind, name) = match (&grant.get_ref().user, &grant.get_ref().group) {
+                    (Some(user), None) => (AgentKind::User, user),
+                    (None, Some(group)) => (AgentKind::Group, group),
+                    (None, None) | (Some(_), Some(_)) => {
+                        return Err(layer.refuse(grant.span(), "a grant names either a `user` or a `group`"));
+                    }
+                };
+                checked_name(name).map_err(|cause| layer.refuse(grant.span(), cause))?;
+                let role = &grant.get_ref().role;
+                layer.read(role, |role| policy.check_role(role))?;
+                resolved.push((Agent { kind, name: name.clone() }, role.get_ref().clone()));
+            }
+            policy.define_visibility(name.get_ref(), resolved);
+        }
+    }
+    Ok(policy)
+}
+
+/// Role names become parts of field names, and permission names go in URLs.
+fn identifier(name: &str) -> Result<&str, String> {
+    let is_valid = name.starts_with(|first: char| first.is_ascii_alphabetic())
+        && name.len() <= 64
+        && name.chars().all(|each| each.is_ascii_alphanumeric() || matches!(each, '_' | '-'));
+    is_valid.then_some(name).ok_or_else(|| {
+        format!("{} must start with a letter and hold at most 64 letters, digits, `_` and `-`", quoted(name))
+    })
+}
+
+fn suffixes(layers: &[Layer]) -> BTreeMap<String, FieldType> {
+    let mut suffixes = BTreeMap::new();
+    for settings in layers.iter().map(|layer| &layer.settings) {
+        for (code, kind) in &settings.suffix_scheme.codes {
+            for flags in &settings.suffix_scheme.flags {
+                let has = |flag: char| flags.contains(flag);
+                let field_type = FieldType { kind: *kind, stored: has('s'), indexed: has('i'), multiple: has('m') };
+                suffixes.insert(format!("{code}{flags}"), field_type);
+            }
+        }
+        suffixes
+            .extend(settings.suffixes.iter().map(|(suffix, each)| (suffix.trim_start_matches('_').to_owned(), *each)));
+    }
+    suffixes
+}
+
+fn field_rules(layers: &[Layer], policy: &Policy) -> Result<Vec<FieldRule>> {
+    let mut rules = Vec::new();
+    for (position, layer) in layers.iter().enumerate() {
+        for (pattern, field) in &layer.settings.fields {
+            if let Some(boost) = field.boost.as_ref().filter(|boost| !(0.0..=1e6).contains(boost.get_ref())) {
+                return Err(layer.refuse(boost.span(), "a boost must be from 0 to 1000000"));
+            }
+            let requires = field.requires.as_ref().map(|name| layer.read(name, |name| policy.permission(name)));
+            rules.push(FieldRule {
+                pattern: Glob::new(pattern.get_ref()),
+                layer: position,
+                requires: requires.transpose()?,
+                boost: field.boost.as_ref().map(|boost| *boost.get_ref()),
+                kind: field.kind,
+            });
+        }
+    }
+    Ok(rules)
+}
+
+fn groups(layers: &[Layer]) -> Result<Groups> {
+    let mut definitions = BTreeMap::new();
+    for layer in layers {
+        for (name, group) in &layer.settings.groups {
+            definitions.insert(name.get_ref().clone(), group_definition(layer, name, group)?);
+        }
+    }
+    let mut superusers = Vec::new();
+    if let Some((layer, names)) = latest(layers, |settings| &settings.superuser_groups) {
+        for name in names {
+            superusers.push(layer.read(name, |name| not_built_in(name, "hold everything").map(str::to_owned))?);
+        }
+    }
+    Ok(Groups::new(definitions, superusers))
+}
+
+fn group_definition(layer: &Layer, name: &Text, group: &GroupSettings) -> Result<GroupDefinition> {
+    layer.read(name, |name| not_built_in(name, "be defined").map(drop))?;
+    if let Some(parts) = group.all_of.as_ref().filter(|parts| parts.get_ref().is_empty()) {
+        return Err(layer.refuse(parts.span(), "`all_of` needs at least one group"));
+    }
+    Ok(GroupDefinition {
+        users: group.users.clone(),
+        groups: group.groups.clone(),
+        networks: group.networks.as_ref().map(|listed| networks(layer, listed)).transpose()?,
+        all_of: group.all_of.as_ref().map(|parts| parts.get_ref().clone()).unwrap_or_default(),
+    })
+}
+
+fn not_built_in<'a>(name: &'a str, attempt: &str) -> Result<&'a str, String> {
+    match name {
+        PUBLIC | REGISTERED => Err(format!("the built-in group `{name}` cannot {attempt}")),
+        other => checked_name(other),
+    }
+}
+
+fn networks(layer: &Layer, listed: &[Text]) -> Result<Vec<Network>> {
+    listed.iter().map(|network| layer.read(network, str::parse)).collect()
+}

@@ -1,0 +1,119 @@
+//! One configuration file, as it is written.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use serde::Deserialize;
+use toml::Spanned;
+
+use crate::access::Spelling;
+use crate::error::{Error, ErrorCode, Result};
+use crate::fields::{FieldKind, FieldType};
+use crate::wording::unknown;
+
+pub(super) type Text = Spanned<String>;
+
+#[derive(Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct Settings {
+    pub profile: Option<Text>,
+    pub timezone: Option<Text>,
+    pub superuser_groups: Option<Vec<Text>>,
+    pub trusted_proxies: Option<Vec<Text>>,
+    pub access_field_spelling: Option<Spelling>,
+    pub cache_megabytes: Option<u32>,
+    pub max_request_megabytes: Option<u32>,
+    pub groups: BTreeMap<Text, GroupSettings>,
+    pub permissions: BTreeMap<Text, PermissionSettings>,
+    pub roles: BTreeMap<Text, Vec<Text>>,
+    pub visibilities: BTreeMap<Text, Vec<Spanned<GrantSettings>>>,
+    pub fields: BTreeMap<Text, FieldSettings>,
+    pub suffixes: BTreeMap<String, FieldType>,
+    pub suffix_scheme: SuffixScheme,
+}
+
+#[derive(Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct GroupSettings {
+    pub users: Vec<String>,
+    pub groups: Vec<String>,
+    pub networks: Option<Vec<Text>>,
+    pub all_of: Option<Spanned<Vec<String>>>,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct PermissionSettings {
+    pub writes: bool,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct GrantSettings {
+    pub user: Option<String>,
+    pub group: Option<String>,
+    pub role: Text,
+}
+
+#[derive(Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct FieldSettings {
+    pub requires: Option<Text>,
+    pub boost: Option<Spanned<f32>>,
+    #[serde(rename = "type")]
+    pub kind: Option<FieldKind>,
+}
+
+#[derive(Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct SuffixScheme {
+    pub codes: BTreeMap<String, FieldKind>,
+    pub flags: Vec<String>,
+}
+
+/// A file's settings with its text, so that a later complaint can show the line.
+#[derive(Debug)]
+pub(super) struct Layer {
+    name: String,
+    text: String,
+    pub settings: Settings,
+}
+
+impl Layer {
+    pub(super) fn parse(name: &str, text: &str) -> Result<Self> {
+        let text =
+            text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}').replace("\r\n", "\n").replace('\r', "\n");
+        let mut layer = Self { name: name.to_owned(), text, settings: Settings::default() };
+        match toml::from_str(&layer.text) {
+            Ok(settings) => layer.settings = settings,
+            Err(error) => return Err(layer.refuse(error.span().unwrap_or(0..0), with_nearest_name(error.message()))),
+        }
+        Ok(layer)
+    }
+
+    pub(super) fn refuse(&self, span: Range<usize>, cause: impl AsRef<str>) -> Error {
+        let before = self.text.get(..span.start).unwrap_or(&self.text);
+        let index = before.matches('\n').count();
+        let line = self.text.lines().nth(index).unwrap_or_default();
+        let number = index + 1;
+        let shown = crate::wording::quoted(line.trim());
+        ErrorCode::BadConfig.because(format!("{}, line {number} ({shown}): {}", self.name, cause.as_ref()))
+    }
+
+    /// Reads one value, blaming its line if it is wrong.
+    pub(super) fn read<T>(&self, text: &Text, read: impl FnOnce(&str) -> Result<T, String>) -> Result<T> {
+        read(text.get_ref()).map_err(|cause| self.refuse(text.span(), cause))
+    }
+}
+
+/// Serde lists every valid name; the nearest is more use.
+fn with_nearest_name(message: &str) -> String {
+    let what = match message {
+        _ if message.starts_with("unknown field") => "key",
+        _ if message.starts_with("unknown variant") => "value",
+        _ => return message.trim().replace('\n', "; "),
+    };
+    let mut names = message.split('`').skip(1).step_by(2);
+    let given = names.next().unwrap_or_default();
+    unknown(what, given, names)
+}

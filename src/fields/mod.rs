@@ -1,0 +1,102 @@
+//! What a field's name means: its type, how its text is analysed, and the permission it needs.
+
+pub(crate) mod analysis;
+mod date;
+mod near_miss;
+mod schema;
+pub(crate) mod value;
+
+use serde::Deserialize;
+
+pub(crate) use schema::{FieldRule, FieldSchema};
+
+use crate::access::{FlatField, Permission, PermissionSet};
+
+pub(crate) const ID_FIELD: &str = "id";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum FieldKind {
+    Text,
+    English,
+    String,
+    /// Exact when the query names the field, and found by its words when it does not.
+    StringWithWords,
+    /// One folded token, for sorting.
+    SortKey,
+    Integer,
+    Float,
+    Date,
+    Boolean,
+    /// Compared byte for byte.
+    #[serde(skip)]
+    Id,
+    /// No known suffix: searched as English, and faceted, sorted and ranged on as given.
+    #[serde(skip)]
+    Untyped,
+}
+
+impl FieldKind {
+    pub(crate) fn has_words(self) -> bool {
+        matches!(self, Self::Text | Self::English | Self::StringWithWords | Self::Untyped)
+    }
+
+    pub(crate) fn is_stemmed(self) -> bool {
+        matches!(self, Self::English | Self::StringWithWords | Self::Untyped)
+    }
+
+    pub(crate) fn has_values(self) -> bool {
+        !matches!(self, Self::Text | Self::English)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct FieldType {
+    #[serde(rename = "type")]
+    pub kind: FieldKind,
+    #[serde(default = "yes")]
+    pub stored: bool,
+    #[serde(default = "yes")]
+    pub indexed: bool,
+    #[serde(default)]
+    pub multiple: bool,
+}
+
+fn yes() -> bool {
+    true
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum FieldUse {
+    Ordinary,
+    /// Read into the document's access, and answered from it.
+    Holders(FlatField),
+    /// `visibility_ssi`, likewise.
+    Visibility,
+    /// Looks like access data but cannot be understood; holds the reason.
+    Refused(String),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Field {
+    pub name: String,
+    pub used_as: FieldUse,
+    pub kind: FieldKind,
+    pub stored: bool,
+    pub indexed: bool,
+    pub multiple: bool,
+    /// All of these are needed to see the field. Always holds or implies `discover`.
+    pub requires: PermissionSet,
+    /// The weight of a match. At 0 the field is searched only when a query names it.
+    pub boost: f32,
+}
+
+impl Field {
+    pub(crate) fn update_permission(&self) -> Permission {
+        match self.requires.has(Permission::READ_FILES) {
+            true => Permission::UPDATE_FILES,
+            false => Permission::UPDATE_METADATA,
+        }
+    }
+}

@@ -1,0 +1,76 @@
+//! The caller, as a front end or an embedding program describes them.
+
+use std::net::IpAddr;
+
+/// The person or program on whose behalf an operation runs. Every operation takes one.
+///
+/// A caller holds only what their credential said. Their full groups are resolved from the
+/// configuration on each operation, and a claim to a computed group, such as `registered` or one
+/// defined by networks, is dropped.
+///
+/// ```
+/// use stackgate::Caller;
+///
+/// let visitor = Caller::guest().with_address("192.0.2.15".parse()?);
+/// let cataloguer = Caller::user("ann").with_groups(["staff", "cataloguers"]);
+/// # Ok::<(), std::net::AddrParseError>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Caller {
+    pub(crate) user: Option<String>,
+    pub(crate) claimed_groups: Vec<String>,
+    pub(crate) address: Option<IpAddr>,
+    pub(crate) holds_everything: bool,
+    pub(crate) writes: Writes,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Writes {
+    /// Spoken for by a key that only searches.
+    Nothing,
+    /// What their permissions on each document allow.
+    AsPermitted,
+    Anything,
+}
+
+impl Caller {
+    /// Someone who has not signed in. They are in the group `public`.
+    pub fn guest() -> Self {
+        Self {
+            user: None,
+            claimed_groups: Vec::new(),
+            address: None,
+            holds_everything: false,
+            writes: Writes::AsPermitted,
+        }
+    }
+
+    /// A signed-in user, who is in `public` and `registered`. An empty name is a guest.
+    pub fn user(name: impl Into<String>) -> Self {
+        Self { user: Some(name.into()).filter(|name| !name.is_empty()), ..Self::guest() }
+    }
+
+    /// A program that may write any document and its access, and that searches as a guest.
+    pub fn indexer() -> Self {
+        Self { writes: Writes::Anything, ..Self::guest() }
+    }
+
+    /// The operator, who holds every permission on every document and may write anything.
+    pub fn administrator() -> Self {
+        Self { holds_everything: true, ..Self::indexer() }
+    }
+
+    /// Adds groups that the caller's credential vouches for.
+    #[must_use]
+    pub fn with_groups(mut self, groups: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.claimed_groups.extend(groups.into_iter().map(Into::into));
+        self
+    }
+
+    /// Sets the address from which network groups, such as `campus`, are worked out.
+    #[must_use]
+    pub fn with_address(mut self, address: IpAddr) -> Self {
+        self.address = Some(address.to_canonical());
+        self
+    }
+}

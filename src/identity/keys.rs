@@ -1,0 +1,44 @@
+//! Service keys: their scopes, and how a secret is made and recognised.
+
+use sha2::{Digest, Sha256};
+
+use crate::error::{Error, Result};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Scope {
+    /// Search and fetch, as a guest or for a named caller
+    Search,
+    /// Write any document and its access
+    Index,
+    /// Everything, keys included
+    Admin,
+}
+
+impl Scope {
+    pub(crate) fn as_str(self) -> &'static str {
+        match self {
+            Self::Search => "search",
+            Self::Index => "index",
+            Self::Admin => "admin",
+        }
+    }
+}
+
+/// All that is kept of a secret. Secrets are 256 random bits, so a fast hash is enough, and
+/// comparing digests tells a guesser nothing about the secret however long it takes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct KeyDigest(pub [u8; 32]);
+
+impl KeyDigest {
+    pub(crate) fn of(secret: &str) -> Self {
+        Self(Sha256::digest(secret.as_bytes()).into())
+    }
+}
+
+pub(crate) fn new_secret() -> Result<String> {
+    let mut bytes = [0; 32];
+    getrandom::fill(&mut bytes).map_err(|cause| Error::io(cause).at("cannot get random bytes"))?;
+    Ok(format!("sg_{}", crate::digest::hex(&bytes)))
+}
