@@ -1,0 +1,162 @@
+//! The Tantivy index of `read_access_group`, `edit_access_group`, `read_access_user` and their
+//! siblings: a pair of fields for each role, holding what is in force on each document.
+//!
+//! A commit costs far more than a write to the store, so this index follows the journal in
+//! batches. It catches up before it is read, which is once, when the data directory is opened.
+
+use std::collections::HashMap;
+use std::path::Path;
+use std::sync::Arc;
+
+use rusqlite::Connection;
+use tantivy::indexer::UserOperation;
+use tantivy::schema::{FAST, Field, INDEXED, IndexRecordOption, Schema, TextFieldIndexing, TextOptions};
+use tantivy::{Index, SegmentReader, TantivyDocument};
+
+use super::{AccessPostings, KeySet};
+use crate::access::{FlatField, Policy, Spelling};
+use crate::engine::derived::{self, KEY_FIELD, Stamp, failed};
+use crate::error::Result;
+use crate::store::{Derived, DocKey, Documents, Entry, Journal, Sequence};
+
+/// Raise this when the fields or their contents change, so that the index is made again.
+const FORMAT: u32 = 1;
+const WRITER_HEAP: usize = 48 << 20;
+const BATCH: usize = 1024;
+
+struct Fields {
+    key: Field,
+    visibility: Field,
+    holders: Vec<(FlatField, Field)>,
+}
+
+pub(in crate::engine) struct AccessIndex {
+    index: Index,
+    fields: Fields,
+    shape: String,
+    /// `None` until it has been filled.
+    sequence: Option<Sequence>,
+}
+
+impl AccessIndex {
+    /// Brings the index in `directory` up to the store, making it again if it cannot be used.
+    pub(in crate::engine) fn open(
+        directory: &Path,
+        store: &Connection,
+        policy: &Policy,
+    ) -> Result<(Self, AccessPostings)> {
+        let shape = format!("{} {FORMAT} {}", Journal(store).store_id()?, policy.index_shape());
+        let shape = crate::digest::short(shape.as_bytes(), 16);
+        let ready = |index: Index, sequence: Option<Sequence>| {
+            let mut opened = Self { index, fields: schema(policy).1, shape: shape.clone(), sequence };
+            opened.catch_up(store, policy)?;
+            let postings = opened.postings()?;
+            Ok((opened, postings))
+        };
+        let existing =
+            derived::open(directory, &shape).and_then(|(index, stamp)| ready(index, Some(stamp.sequence)).ok());
+        existing.map_or_else(|| ready(derived::create(directory, schema(policy).0)?, None), Ok)
+    }
+
+    pub(in crate::engine) fn catch_up(&mut self, store: &Connection, policy: &Policy) -> Result<()> {
+        let head = Journal(store).head(Derived::Access)?;
+        let keys = match self.sequence {
+            Some(sequence) if sequence == head => return Ok(()),
+            Some(sequence) => {
+                Journal(store).missed(Derived::Access, sequence)?.ok_or_else(|| failed("too far behind the store"))?
+            }
+            None => Documents(store).all_keys()?,
+        };
+        // Keys above those already indexed have nothing to delete, which is all of a bulk load.
+        let highest_indexed = self.highest_key()?;
+        let mut writer = derived::writer(&self.index, WRITER_HEAP)?;
+        for batch in keys.chunks(BATCH) {
+            let mut operations = Vec::with_capacity(batch.len());
+            for key in batch {
+                if Some(*key) <= highest_indexed {
+                    operations.push(UserOperation::Delete(derived::key_term(self.fields.key, *key)));
+                }
+                operations.extend(
+                    Documents(store).by_key(*key)?.map(|entry| UserOperation::Add(self.document(&entry, policy))),
+                );
+            }
+            writer.run(operations).map_err(failed)?;
+        }
+        derived::commit(&mut writer, &Stamp { shape: self.shape.clone(), sequence: head, fields: Vec::new() })?;
+        self.sequence = Some(head);
+        writer.wait_merging_threads().map_err(failed)
+    }
+
+    fn readers(&self) -> Result<Vec<SegmentReader>> {
+        derived::open_segments(&self.index, |segment| SegmentReader::open(segment).map_err(failed))
+    }
+
+    fn highest_key(&self) -> Result<Option<DocKey>> {
+        let mut highest = None;
+        for reader in self.readers()? {
+            let in_segment = reader.fast_fields().u64(KEY_FIELD).map_err(failed)?.max_value();
+            highest = highest.max(Some(DocKey(u32::try_from(in_segment).unwrap_or(u32::MAX))));
+        }
+        Ok(highest)
+    }
+
+    fn document(&self, entry: &Entry, policy: &Policy) -> TantivyDocument {
+        let mut document = TantivyDocument::with_capacity(128);
+        document.add_u64(self.fields.key, entry.key.0.into());
+        document.add_text(self.fields.visibility, entry.access.effective_visibility());
+        for holding in entry.access.holdings(policy) {
+            let field =
+                self.fields.holders.iter().find(|(flat, _)| flat.kind == holding.kind && flat.role == holding.role);
+            if let Some((_, field)) = field {
+                document.add_text(*field, holding.name);
+            }
+        }
+        document
+    }
+
+    fn postings(&self) -> Result<AccessPostings> {
+        let segments = self.readers()?.into_iter().map(|reader| Ok((derived::read_keys(&reader)?, reader)));
+        let segments = segments.collect::<Result<Vec<_>>>()?;
+        let mut postings = AccessPostings::default();
+        for (visibility, keys) in keys_by_term(&segments, self.fields.visibility)? {
+            postings.visibilities.push(visibility.into(), KeySet::from_keys(keys));
+        }
+        for (flat, field) in &self.fields.holders {
+            let role: Arc<str> = flat.role.as_str().into();
+            for (name, keys) in keys_by_term(&segments, *field)? {
+                postings.change_roles(flat.kind, &name, |roles| roles.push(Arc::clone(&role), KeySet::from_keys(keys)));
+            }
+        }
+        Ok(postings)
+    }
+}
+
+fn keys_by_term(segments: &[(Vec<DocKey>, SegmentReader)], field: Field) -> Result<HashMap<String, Vec<u32>>> {
+    let mut by_term: HashMap<String, Vec<u32>> = HashMap::new();
+    for (keys, reader) in segments {
+        let index = reader.inverted_index(field).map_err(failed)?;
+        derived::each_term(&index, index.terms().stream().map_err(failed)?, |term, docs| {
+            let live = docs.iter().filter(|doc| !reader.is_deleted(**doc)).filter_map(|doc| keys.get(*doc as usize));
+            by_term.entry(String::from_utf8_lossy(term).into_owned()).or_default().extend(live.map(|key| key.0));
+        })?;
+    }
+    by_term.retain(|_, keys| !keys.is_empty());
+    Ok(by_term)
+}
+
+fn schema(policy: &Policy) -> (Schema, Fields) {
+    let exact = TextFieldIndexing::default()
+        .set_tokenizer("raw")
+        .set_index_option(IndexRecordOption::Basic)
+        .set_fieldnorms(false);
+    let exact = TextOptions::default().set_indexing_options(exact);
+    let mut builder = Schema::builder();
+    let key = builder.add_u64_field(KEY_FIELD, INDEXED | FAST);
+    let visibility = builder.add_text_field("visibility", exact.clone());
+    let holders = FlatField::all(policy).map(|flat| {
+        let field = builder.add_text_field(&flat.name(Spelling::Bare), exact.clone());
+        (flat, field)
+    });
+    let holders = holders.collect();
+    (builder.build(), Fields { key, visibility, holders })
+}

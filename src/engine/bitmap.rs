@@ -1,0 +1,106 @@
+//! A plain set of small integers, one bit each.
+
+pub(super) const WORD_BITS: usize = 64;
+
+/// Numbers past the end are absent; inserting one grows the set.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(super) struct Bitmap {
+    words: Vec<u64>,
+}
+
+impl Bitmap {
+    pub(super) fn empty(capacity: usize) -> Self {
+        Self { words: vec![0; capacity.div_ceil(WORD_BITS)] }
+    }
+
+    pub(super) fn words(&self) -> &[u64] {
+        &self.words
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        size_of_val(self.words())
+    }
+
+    #[inline]
+    pub(super) fn contains(&self, number: u32) -> bool {
+        self.words.get(number as usize / WORD_BITS).is_some_and(|word| word & bit(number) != 0)
+    }
+
+    #[inline]
+    pub(super) fn insert(&mut self, number: u32) {
+        let index = number as usize / WORD_BITS;
+        if index >= self.words.len() {
+            self.words.resize(index + 1, 0);
+        }
+        self.words[index] |= bit(number);
+    }
+
+    pub(super) fn remove(&mut self, number: u32) {
+        if let Some(word) = self.words.get_mut(number as usize / WORD_BITS) {
+            *word &= !bit(number);
+        }
+    }
+
+    pub(super) fn count(&self) -> u64 {
+        self.words.iter().map(|word| u64::from(word.count_ones())).sum()
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.words.iter().all(|word| *word == 0)
+    }
+
+    pub(super) fn iter(&self) -> impl Iterator<Item = u32> {
+        ones(self.words.iter().copied())
+    }
+
+    pub(super) fn add_all(&mut self, other: &Self) {
+        if self.words.len() < other.words.len() {
+            self.words.resize(other.words.len(), 0);
+        }
+        self.words.iter_mut().zip(&other.words).for_each(|(own, other)| *own |= other);
+    }
+
+    pub(super) fn keep_only(&mut self, other: &Self) {
+        self.words.truncate(other.words.len());
+        self.words.iter_mut().zip(&other.words).for_each(|(own, other)| *own &= other);
+    }
+
+    pub(super) fn remove_all(&mut self, other: &Self) {
+        self.words.iter_mut().zip(&other.words).for_each(|(own, other)| *own &= !other);
+    }
+}
+
+impl Extend<u32> for Bitmap {
+    fn extend<I: IntoIterator<Item = u32>>(&mut self, numbers: I) {
+        numbers.into_iter().for_each(|number| self.insert(number));
+    }
+}
+
+#[inline]
+fn bit(number: u32) -> u64 {
+    1 << (number as usize % WORD_BITS)
+}
+
+/// The positions of the set bits, in order.
+pub(super) fn ones(words: impl Iterator<Item = u64>) -> impl Iterator<Item = u32> {
+    words.enumerate().flat_map(|(index, mut word)| {
+        std::iter::from_fn(move || {
+            let lowest = (word != 0).then(|| (index * WORD_BITS) as u32 + word.trailing_zeros());
+            word &= word.wrapping_sub(1);
+            lowest
+        })
+    })
+}
+
+/// The numbers that are in `these` and not in `those`.
+pub(super) fn only_in<'a>(these: &'a [u64], those: &'a [u64]) -> impl Iterator<Item = u32> + 'a {
+    ones(these.iter().zip(those.iter().chain(std::iter::repeat(&0))).map(|(these, those)| these & !those))
+}
+
+pub(super) fn in_both<'a>(these: &'a [u64], those: &'a [u64]) -> impl Iterator<Item = u32> + 'a {
+    ones(these.iter().zip(those).map(|(these, those)| these & those))
+}
+
+pub(super) fn count_in_both(these: &[u64], those: &[u64]) -> u64 {
+    these.iter().zip(those).map(|(these, those)| u64::from((these & those).count_ones())).sum()
+}

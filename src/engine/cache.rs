@@ -1,0 +1,90 @@
+//! One cache, bounded in bytes, for everything that searches work out from the indexes.
+//!
+//! Nothing here depends on who asked, and nothing expires by time: a key names the exact data
+//! that its value came from.
+
+use std::any::Any;
+use std::sync::Arc;
+
+use quick_cache::sync::DefaultLifecycle;
+use quick_cache::{OptionsBuilder, Weighter};
+use rustc_hash::FxBuildHasher;
+use tantivy::index::SegmentId;
+
+use super::text::{FieldCode, Layout};
+use crate::error::{ErrorCode, Result};
+
+const EXPECTED_ENTRIES: usize = 4096;
+const ENTRY_OVERHEAD: usize = 128;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum CacheKey {
+    /// The documents of a large key set, in one layout.
+    Slots {
+        layout: u64,
+        set: u64,
+    },
+    /// A field's average length, in one snapshot.
+    AverageLength {
+        snapshot: u64,
+        field: FieldCode,
+    },
+    Column(SegmentId, FieldCode),
+    Lengths(SegmentId, FieldCode),
+    PublicLengths(SegmentId, FieldCode),
+    IdOrder(SegmentId),
+}
+
+pub(super) trait Cached: Any + Send + Sync {
+    fn bytes(&self) -> usize;
+}
+
+type Entry = Arc<dyn Cached>;
+
+#[derive(Clone)]
+struct ByBytes;
+
+impl Weighter<CacheKey, Entry> for ByBytes {
+    fn weight(&self, _: &CacheKey, entry: &Entry) -> u64 {
+        (entry.bytes() + ENTRY_OVERHEAD) as u64
+    }
+}
+
+pub(super) struct Cache(quick_cache::sync::Cache<CacheKey, Entry, ByBytes, FxBuildHasher>);
+
+impl Cache {
+    pub(super) fn new(bytes: u64) -> Result<Self> {
+        // One shard, so that a single large column can use the whole allowance.
+        let options =
+            OptionsBuilder::new().shards(1).estimated_items_capacity(EXPECTED_ENTRIES).weight_capacity(bytes).build();
+        let options = options.map_err(|cause| ErrorCode::Internal.because(cause.to_string()))?;
+        Ok(Self(quick_cache::sync::Cache::with_options(options, ByBytes, FxBuildHasher, DefaultLifecycle::default())))
+    }
+
+    pub(super) fn get<T: Cached>(&self, key: CacheKey) -> Option<Arc<T>> {
+        let entry: Arc<dyn Any + Send + Sync> = self.0.get(&key)?;
+        entry.downcast().ok()
+    }
+
+    pub(super) fn put<T: Cached>(&self, key: CacheKey, value: T) -> Arc<T> {
+        let value = Arc::new(value);
+        self.0.insert(key, Arc::clone(&value) as Entry);
+        value
+    }
+
+    pub(super) fn get_or_make<T: Cached>(&self, key: CacheKey, make: impl FnOnce() -> Result<T>) -> Result<Arc<T>> {
+        self.get(key).map_or_else(|| Ok(self.put(key, make()?)), Ok)
+    }
+
+    /// Frees what no later search can ask for.
+    pub(super) fn keep_current(&self, current_snapshot: u64, current: &Layout) {
+        self.0.retain(|key, _| match key {
+            CacheKey::Slots { layout, .. } => *layout == current.generation,
+            CacheKey::AverageLength { snapshot, .. } => *snapshot == current_snapshot,
+            CacheKey::Column(id, _)
+            | CacheKey::Lengths(id, _)
+            | CacheKey::PublicLengths(id, _)
+            | CacheKey::IdOrder(id) => current.segments.iter().any(|segment| segment.id() == *id),
+        });
+    }
+}

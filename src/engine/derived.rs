@@ -1,0 +1,107 @@
+//! A Tantivy index that is derived from the store, and the stamp that says how far it has got.
+
+use std::fs;
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+use tantivy::directory::META_LOCK;
+use tantivy::indexer::IndexWriterOptions;
+use tantivy::schema::{IndexRecordOption, Schema};
+use tantivy::termdict::TermStreamer;
+use tantivy::{Directory, DocId, Index, IndexWriter, InvertedIndexReader, Segment, Term};
+
+use crate::error::{Error, Result};
+use crate::store::{DocKey, Sequence};
+
+pub(super) const KEY_FIELD: &str = "key";
+
+/// Saved with each commit, and so never out of step with the index.
+#[derive(Debug, Serialize, Deserialize)]
+pub(super) struct Stamp {
+    /// A digest of the store's id, the index's format and the settings that shape it.
+    pub shape: String,
+    pub sequence: Sequence,
+    /// The text index's field names, in the order of their codes.
+    pub fields: Vec<String>,
+}
+
+pub(super) fn failed(cause: impl std::fmt::Display) -> Error {
+    Error::io(cause).at("index")
+}
+
+/// The index in `directory`, if there is a readable one of this shape.
+pub(super) fn open(directory: &Path, shape: &str) -> Option<(Index, Stamp)> {
+    let index = Index::open_in_dir(directory).ok()?;
+    let stamp: Stamp = serde_json::from_str(&index.load_metas().ok()?.payload?).ok()?;
+    (stamp.shape == shape).then_some((index, stamp))
+}
+
+/// An empty index in place of whatever was in `directory`.
+pub(super) fn create(directory: &Path, schema: Schema) -> Result<Index> {
+    let refuse = |cause: std::io::Error| Error::io(cause).at(directory.display());
+    if directory.exists() {
+        fs::remove_dir_all(directory).map_err(refuse)?;
+    }
+    crate::private_files::create_directory(directory).map_err(refuse)?;
+    Index::create_in_dir(directory, schema).map_err(failed)
+}
+
+pub(super) fn writer(index: &Index, heap_bytes: usize) -> Result<IndexWriter> {
+    let options =
+        IndexWriterOptions::builder().memory_budget_per_thread(heap_bytes).num_worker_threads(1).num_merge_threads(1);
+    index.writer_with_options(options.build()).map_err(failed)
+}
+
+pub(super) fn commit(writer: &mut IndexWriter, stamp: &Stamp) -> Result<()> {
+    let mut commit = writer.prepare_commit().map_err(failed)?;
+    commit.set_payload(&serde_json::to_string(stamp).map_err(failed)?);
+    commit.commit().map(drop).map_err(failed)
+}
+
+pub(super) fn key_term(field: tantivy::schema::Field, key: DocKey) -> Term {
+    Term::from_field_u64(field, key.0.into())
+}
+
+/// Opens each committed segment, while a merge is kept from deleting its files.
+pub(super) fn open_segments<T>(index: &Index, open: impl FnMut(&Segment) -> Result<T>) -> Result<Vec<T>> {
+    let _lock = index.directory().acquire_lock(&META_LOCK).map_err(failed)?;
+    index.searchable_segments().map_err(failed)?.iter().map(open).collect()
+}
+
+/// The key of each document in a segment, deleted or not.
+pub(super) fn read_keys(reader: &tantivy::SegmentReader) -> Result<Vec<DocKey>> {
+    let column = reader.fast_fields().u64(KEY_FIELD).map_err(failed)?;
+    let key = |doc: DocId| column.first(doc).and_then(|key| u32::try_from(key).ok()).map(DocKey);
+    (0..reader.max_doc()).map(key).collect::<Option<_>>().ok_or_else(|| failed("a document has no key"))
+}
+
+/// Calls `visit` with each term that `terms` gives, and the documents that hold it.
+pub(super) fn each_term(
+    index: &InvertedIndexReader,
+    mut terms: TermStreamer<'_>,
+    mut visit: impl FnMut(&[u8], &[DocId]),
+) -> Result<()> {
+    let mut docs = Vec::new();
+    while terms.advance() {
+        docs.clear();
+        each_block(index, terms.value(), IndexRecordOption::Basic, |block, _| docs.extend_from_slice(block))?;
+        visit(terms.key(), &docs);
+    }
+    Ok(())
+}
+
+/// Calls `visit` with each block of a term's documents and, if asked for, their frequencies.
+#[inline]
+pub(super) fn each_block(
+    index: &InvertedIndexReader,
+    term: &tantivy::postings::TermInfo,
+    option: IndexRecordOption,
+    mut visit: impl FnMut(&[DocId], &[u32]),
+) -> Result<()> {
+    let mut postings = index.read_block_postings_from_terminfo(term, option).map_err(failed)?;
+    while !postings.docs().is_empty() {
+        visit(postings.docs(), if option.has_freq() { postings.freqs() } else { &[] });
+        postings.advance();
+    }
+    Ok(())
+}

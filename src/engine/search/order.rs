@@ -1,0 +1,153 @@
+//! Picking one page of the matches, in the order asked for.
+
+use std::cmp::Ordering;
+
+use super::View;
+use super::matches::{Match, Matches, in_segment};
+use super::rank::Ranker;
+use crate::engine::bitmap::ones;
+use crate::engine::text::Segment;
+use crate::error::Result;
+use crate::query::{Plan, Position, SortBy};
+use crate::store::DocKey;
+
+/// Candidates are gathered to at least this many before the worst are dropped.
+const SMALLEST_BUFFER: usize = 64;
+
+#[derive(Default)]
+pub(super) struct Page {
+    pub hits: Vec<(DocKey, f32)>,
+    pub continues_after: Option<Position>,
+}
+
+struct Candidate<'a> {
+    segment: &'a Segment,
+    id: &'a Ranker<'a>,
+    found: Match,
+    /// Without the id until it is needed, since reading one costs more than all the rest.
+    position: Position,
+}
+
+pub(super) fn page(view: &View<'_>, matches: &Matches, plan: &Plan) -> Result<Page> {
+    if plan.limit == 0 {
+        return Ok(Page::default());
+    }
+    let end = plan.offset.saturating_add(plan.limit);
+    let rankers = view
+        .layout
+        .segments
+        .iter()
+        .map(|segment| plan.sort.iter().map(|key| Ranker::new(view, segment, key)).collect());
+    let rankers: Vec<Vec<Ranker<'_>>> = rankers.collect::<Result<_>>()?;
+    let mut candidates = Vec::new();
+    for (segment, rankers) in view.layout.segments.iter().zip(&rankers) {
+        let Some((id, others)) = rankers.split_last() else { continue };
+        // One more than the page needs shows whether another page follows.
+        for found in best_in_segment(segment, rankers, matches, plan, end.saturating_add(1))? {
+            let position = Position(others.iter().map(|ranker| ranker.value(found)).collect::<Result<_>>()?);
+            candidates.push(Candidate { segment, id, found, position });
+        }
+    }
+    let compare = |one: &Candidate<'_>, other: &Candidate<'_>| one.position.compare(&other.position, &plan.sort);
+    candidates.sort_by(compare);
+    let has_more = candidates.len() > end;
+    let Some(on_page @ [first, ..]) = candidates.get(plan.offset..end.min(candidates.len())) else {
+        return Ok(Page::default());
+    };
+    // Whatever ties with either end of the page may belong on it, so those need their ids too.
+    let from = candidates.partition_point(|each| compare(each, first).is_lt());
+    let to = candidates.partition_point(|each| compare(each, on_page.last().unwrap_or(first)).is_le());
+    let contested = &mut candidates[from..to];
+    for candidate in contested.iter_mut() {
+        candidate.position.0.push(candidate.id.value(candidate.found)?);
+    }
+    contested.sort_by(compare);
+    let on_page: Vec<_> = contested.iter().skip(plan.offset - from).take(plan.limit).collect();
+    let hit =
+        |each: &&Candidate<'_>| Some((each.segment.key(each.found.slot - each.segment.first_slot)?, each.found.score));
+    Ok(Page {
+        hits: on_page.iter().filter_map(hit).collect(),
+        continues_after: on_page.last().filter(|_| has_more).map(|last| last.position.clone()),
+    })
+}
+
+fn best_in_segment(
+    segment: &Segment,
+    rankers: &[Ranker<'_>],
+    matches: &Matches,
+    plan: &Plan,
+    wanted: usize,
+) -> Result<Vec<Match>> {
+    let after = plan
+        .after
+        .as_ref()
+        .map(|after| rankers.iter().zip(&after.0).map(|(ranker, value)| ranker.rank_of(value)).collect());
+    let mut best =
+        Best { rankers, wanted, after: after.transpose()?, worst: None, kept: Vec::new(), lowest_score: 0.0 };
+    match matches {
+        Matches::Unscored(slots) => {
+            ones(segment.part_of(slots).iter().copied())
+                .for_each(|doc| best.offer(Match { slot: segment.first_slot + doc, score: 0.0 }));
+        }
+        Matches::Scored(matches) => {
+            let is_best_first = plan.sort.first().is_some_and(|key| matches!(key.by, SortBy::Score) && key.descending);
+            for found in &matches[in_segment(matches, segment)] {
+                if !is_best_first || found.score >= best.lowest_score {
+                    best.offer(*found);
+                }
+            }
+        }
+    }
+    best.drop_worst();
+    Ok(best.kept)
+}
+
+/// The first `wanted` matches after the cursor, in no order.
+struct Best<'a> {
+    rankers: &'a [Ranker<'a>],
+    wanted: usize,
+    after: Option<Vec<u64>>,
+    /// The ranks and the score of the last match that is still in the running.
+    worst: Option<Vec<u64>>,
+    lowest_score: f32,
+    kept: Vec<Match>,
+}
+
+impl Best<'_> {
+    #[inline]
+    fn offer(&mut self, found: Match) {
+        if self.worst.as_ref().is_some_and(|worst| self.compare_to(found, worst).is_gt())
+            || self.after.as_ref().is_some_and(|after| self.compare_to(found, after).is_le())
+        {
+            return;
+        }
+        self.kept.push(found);
+        if self.kept.len() >= self.wanted.saturating_mul(2).max(SMALLEST_BUFFER) {
+            self.drop_worst();
+        }
+    }
+
+    #[inline]
+    fn compare_to(&self, found: Match, ranks: &[u64]) -> Ordering {
+        first_difference(self.rankers.iter().zip(ranks).map(|(ranker, rank)| ranker.rank(found).cmp(rank)))
+    }
+
+    fn drop_worst(&mut self) {
+        if self.kept.len() <= self.wanted {
+            return;
+        }
+        let rankers = self.rankers;
+        let compare = |one: &Match, other: &Match| {
+            first_difference(rankers.iter().map(|ranker| ranker.rank(*one).cmp(&ranker.rank(*other))))
+        };
+        let worst = *self.kept.select_nth_unstable_by(self.wanted - 1, compare).1;
+        self.worst = Some(rankers.iter().map(|ranker| ranker.rank(worst)).collect());
+        self.lowest_score = worst.score;
+        self.kept.truncate(self.wanted);
+    }
+}
+
+#[inline]
+fn first_difference(mut orderings: impl Iterator<Item = Ordering>) -> Ordering {
+    orderings.find(|ordering| ordering.is_ne()).unwrap_or(Ordering::Equal)
+}

@@ -1,0 +1,133 @@
+//! One sort key within one segment, as an integer for each document: the lower, the earlier.
+//!
+//! Values that the segment holds get odd ranks. A cursor's value that it lacks gets the even rank
+//! between its neighbours, so paging survives the deletion of the last hit.
+
+use std::sync::Arc;
+
+use tantivy::DocId;
+use tantivy::columnar::TermOrdHit;
+
+use super::View;
+use super::matches::Match;
+use crate::engine::bitmap::Bitmap;
+use crate::engine::cache::{CacheKey, Cached};
+use crate::engine::derived::failed;
+use crate::engine::text::{Column, Segment};
+use crate::error::Result;
+use crate::fields::FieldUse;
+use crate::query::{SortBy, SortKey, SortValue};
+
+const MISSING: u64 = u64::MAX;
+
+/// Each document's position among the segment's sorted ids.
+struct IdOrder(Vec<u32>);
+
+impl Cached for IdOrder {
+    fn bytes(&self) -> usize {
+        size_of_val(&self.0[..])
+    }
+}
+
+enum Source<'a> {
+    Score,
+    Id(Arc<IdOrder>),
+    Column(Arc<Column>, Arc<Bitmap>),
+    /// In order of name.
+    Visibility(Vec<(&'a str, Arc<Bitmap>)>, Arc<Bitmap>),
+}
+
+pub(super) struct Ranker<'a> {
+    segment: &'a Segment,
+    source: Source<'a>,
+    descending: bool,
+}
+
+impl<'a> Ranker<'a> {
+    pub(super) fn new(view: &View<'a>, segment: &'a Segment, key: &SortKey) -> Result<Self> {
+        let source = match &key.by {
+            SortBy::Score => Source::Score,
+            SortBy::Id => Source::Id(view.cache.get_or_make(CacheKey::IdOrder(segment.id()), || {
+                let position = |doc: DocId| segment.ids.ords().first(doc).unwrap_or_default() as u32;
+                Ok(IdOrder((0..segment.len() as DocId).map(position).collect()))
+            })?),
+            SortBy::Field(field) if field.used_as == FieldUse::Visibility => {
+                let each =
+                    view.snapshot.access.visibilities.iter().map(|(name, set)| (name, view.union([set].into_iter())));
+                let mut visibilities: Vec<_> = each.collect();
+                visibilities.sort_unstable_by_key(|(name, _)| *name);
+                Source::Visibility(visibilities, view.holding(field.requires))
+            }
+            SortBy::Field(field) => {
+                let column = view.layout.codes.code(&field.name).map(|code| view.column(segment, code)).transpose()?;
+                Source::Column(column.unwrap_or_default(), view.holding(field.requires))
+            }
+        };
+        Ok(Self { segment, source, descending: key.descending })
+    }
+
+    #[inline]
+    pub(super) fn rank(&self, of: Match) -> u64 {
+        self.ordinal(of).map_or(MISSING, |ordinal| self.directed(Ok(ordinal)))
+    }
+
+    /// Where a cursor's value falls.
+    pub(super) fn rank_of(&self, value: &SortValue) -> Result<u64> {
+        let Some(value) = value else {
+            return Ok(MISSING);
+        };
+        let wide = |found: Result<usize, usize>| found.map(|at| at as u64).map_err(|at| at as u64);
+        Ok(self.directed(match &self.source {
+            Source::Score => Ok(value.as_slice().try_into().map_or(0, u32::from_be_bytes).into()),
+            Source::Id(_) => match self.segment.ids.dictionary().term_ord_or_next(value).map_err(failed)? {
+                TermOrdHit::Exact(ordinal) => Ok(ordinal),
+                TermOrdHit::Next(ordinal) => Err(ordinal.min(u32::MAX.into())),
+            },
+            Source::Column(column, _) => wide(column.find(value)),
+            Source::Visibility(visibilities, _) => {
+                wide(visibilities.binary_search_by(|(name, _)| name.as_bytes().cmp(value)))
+            }
+        }))
+    }
+
+    /// The value itself, which can be compared across segments.
+    pub(super) fn value(&self, of: Match) -> Result<SortValue> {
+        let Some(ordinal) = self.ordinal(of) else {
+            return Ok(None);
+        };
+        Ok(match &self.source {
+            Source::Score => Some(of.score.to_bits().to_be_bytes().to_vec()),
+            Source::Id(_) => {
+                let mut id = Vec::new();
+                self.segment.ids.ord_to_bytes(ordinal, &mut id).map_err(failed)?.then_some(id)
+            }
+            Source::Column(column, _) => Some(column.value(ordinal as usize).to_vec()),
+            Source::Visibility(visibilities, _) => {
+                visibilities.get(ordinal as usize).map(|(name, _)| name.as_bytes().to_vec())
+            }
+        })
+    }
+
+    /// `None` for a document that lacks the field, or on which the caller may not see it.
+    #[inline]
+    fn ordinal(&self, of: Match) -> Option<u64> {
+        let doc = of.slot - self.segment.first_slot;
+        match &self.source {
+            // Scores are never negative, so their bits sort as they do.
+            Source::Score => Some(of.score.to_bits().into()),
+            Source::Id(order) => order.0.get(doc as usize).copied().map(u64::from),
+            Source::Column(_, visible) | Source::Visibility(_, visible) if !visible.contains(of.slot) => None,
+            Source::Column(column, _) if self.descending => column.of(doc).last().copied().map(u64::from),
+            Source::Column(column, _) => column.of(doc).first().copied().map(u64::from),
+            Source::Visibility(visibilities, _) => {
+                visibilities.iter().position(|(_, slots)| slots.contains(of.slot)).map(|at| at as u64)
+            }
+        }
+    }
+
+    #[inline]
+    fn directed(&self, found: Result<u64, u64>) -> u64 {
+        let ascending = found.map_or_else(|next| 2 * next, |exact| 2 * exact + 1);
+        if self.descending { MISSING - 1 - ascending } else { ascending }
+    }
+}

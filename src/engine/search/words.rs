@@ -1,0 +1,235 @@
+//! Matching words, in one text field or in all of them.
+
+use std::collections::BTreeMap;
+use std::ops::Bound;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+use tantivy::postings::TermInfo;
+use tantivy::schema::IndexRecordOption;
+
+use super::matches::{self, Match};
+use super::{View, phrase, relevance};
+use crate::engine::bitmap::{Bitmap, in_both};
+use crate::engine::derived::{each_block, failed};
+use crate::engine::text::terms::{self, Form};
+use crate::engine::text::{FieldCode, Segment};
+use crate::error::Result;
+use crate::fields::{Field, analysis};
+use crate::query::WordTest;
+
+/// What a match in a second field adds to the best field's score, as a share of its own.
+const OTHER_FIELD_SHARE: f32 = 0.1;
+
+/// A text field that a query searches, and the documents in which the caller may see it.
+pub(super) struct Searched {
+    pub field: Arc<Field>,
+    pub code: FieldCode,
+    pub visible: Arc<Bitmap>,
+}
+
+/// Decides, once for each field met in the dictionary, whether the query searches it.
+pub(super) struct Scope<'a> {
+    view: &'a View<'a>,
+    named: Option<&'a Arc<Field>>,
+    met: FxHashMap<FieldCode, Option<Arc<Searched>>>,
+}
+
+impl<'a> Scope<'a> {
+    pub(super) fn new(view: &'a View<'a>, named: Option<&'a Arc<Field>>) -> Self {
+        Self { view, named, met: FxHashMap::default() }
+    }
+
+    pub(super) fn searched(&mut self, code: FieldCode) -> Option<&Arc<Searched>> {
+        let decide = || {
+            let name = self.view.layout.codes.name(code)?;
+            let field = match self.named {
+                Some(named) => Some(Arc::clone(named)).filter(|named| named.name == name),
+                None => Some(self.view.rules.fields.field(name)).filter(|field| field.boost > 0.0),
+            }?;
+            Some(Arc::new(Searched { visible: self.view.holding(field.requires), field, code }))
+        };
+        self.met.entry(code).or_insert_with(decide).as_ref()
+    }
+}
+
+/// Fields by name: scores are then combined in an order that hidden documents cannot affect.
+type ByField<T> = BTreeMap<String, (Arc<Searched>, T)>;
+
+pub(super) fn search(view: &View<'_>, named: Option<&Arc<Field>>, test: &WordTest) -> Result<Vec<Match>> {
+    let mut scope = Scope::new(view, named);
+    let mut best = Vec::new();
+    let mut add_field = |matches: Vec<Match>| {
+        best = matches::merge(std::mem::take(&mut best), matches, |one, other| {
+            let (high, low) = if one > other { (one, other) } else { (other, one) };
+            high + OTHER_FIELD_SHARE * low
+        });
+    };
+    let boost = |searched: &Searched| if searched.field.boost > 0.0 { searched.field.boost } else { 1.0 };
+    match test {
+        WordTest::Phrase(words) => {
+            for (searched, mut matches) in frequencies(&mut scope, words)?.into_values() {
+                relevance::score(view, &searched, boost(&searched), &mut matches)?;
+                add_field(matches);
+            }
+        }
+        WordTest::Pattern(_) | WordTest::Range(..) => {
+            for (searched, slots) in expansions(&mut scope, test)?.into_values() {
+                add_field(matches::with_score(&slots, boost(&searched)));
+            }
+        }
+    }
+    Ok(best)
+}
+
+/// The documents in which the caller sees any text in the field.
+pub(super) fn having(view: &View<'_>, field: &Field) -> Result<Bitmap> {
+    let (mut slots, visible) = (view.layout.no_slots(), view.holding(field.requires));
+    if let Some(code) = view.layout.codes.code(&field.name) {
+        for segment in &view.layout.segments {
+            let lengths = view.lengths(segment, code)?;
+            slots.extend(
+                in_both(lengths.present.words(), segment.part_of(&visible)).map(|doc| segment.first_slot + doc),
+            );
+        }
+    }
+    Ok(slots)
+}
+
+/// Calls `visit` with each word term from `first` up to, but not including, `end`.
+pub(super) fn scan(
+    segment: &Segment,
+    first: &[u8],
+    end: &[u8],
+    mut visit: impl FnMut(&str, Form, FieldCode, &TermInfo) -> Result<()>,
+) -> Result<()> {
+    let mut stream = segment.words.terms().range().ge(first).lt(end).into_stream().map_err(failed)?;
+    while stream.advance() {
+        if let Some((word, form, code)) = terms::parse_word_term(stream.key()) {
+            visit(word, form, code, stream.value())?;
+        }
+    }
+    Ok(())
+}
+
+/// A query word, with what it takes to find it in stemmed fields.
+struct Sought<'a> {
+    word: &'a str,
+    stem: String,
+    /// Whether the stem, were it a word in a document, would stem to itself and so have no stem term.
+    stem_is_a_word: bool,
+}
+
+impl<'a> Sought<'a> {
+    fn new(word: &'a str) -> Self {
+        let stem = analysis::stem(word);
+        Self { word, stem_is_a_word: analysis::stem(&stem) == stem, stem }
+    }
+
+    /// Every searched field's terms for this word in one segment.
+    fn terms(&self, segment: &Segment, scope: &mut Scope<'_>) -> Result<Vec<(Arc<Searched>, TermInfo)>> {
+        let mut found = Vec::new();
+        for spelling in [Some(self.word), (self.stem != self.word).then_some(&self.stem)].into_iter().flatten() {
+            scan(
+                segment,
+                format!("{spelling}\0").as_bytes(),
+                format!("{spelling}\x01").as_bytes(),
+                |_, form, code, term| {
+                    let is_wanted = |searched: &&Arc<Searched>| match searched.field.kind.is_stemmed() {
+                        true => spelling == self.stem && (form == Form::Stem || self.stem_is_a_word),
+                        false => spelling == self.word,
+                    };
+                    found.extend(
+                        scope.searched(code).filter(is_wanted).map(|searched| (Arc::clone(searched), term.clone())),
+                    );
+                    Ok(())
+                },
+            )?;
+        }
+        Ok(found)
+    }
+}
+
+/// For each field, the visible documents that hold the phrase, with how often in place of a score.
+fn frequencies(scope: &mut Scope<'_>, words: &[String]) -> Result<ByField<Vec<Match>>> {
+    let sought: Vec<Sought<'_>> = words.iter().map(|word| Sought::new(word)).collect();
+    let mut by_field = ByField::new();
+    for segment in &scope.view.layout.segments {
+        let terms = sought.iter().map(|word| word.terms(segment, scope)).collect::<Result<Vec<_>>>()?;
+        let mut fields: Vec<&Arc<Searched>> =
+            terms.first().into_iter().flatten().map(|(searched, _)| searched).collect();
+        fields.sort_unstable_by_key(|searched| &searched.field.name);
+        fields.dedup_by_key(|searched| searched.code);
+        for searched in fields {
+            let in_field = |of_word: &[(Arc<Searched>, TermInfo)]| -> Vec<TermInfo> {
+                of_word.iter().filter(|(other, _)| other.code == searched.code).map(|(_, term)| term.clone()).collect()
+            };
+            let terms: Vec<Vec<TermInfo>> = terms.iter().map(|of_word| in_field(of_word)).collect();
+            let (_, matches) =
+                by_field.entry(searched.field.name.clone()).or_insert_with(|| (Arc::clone(searched), Vec::new()));
+            match terms.as_slice() {
+                [only_word] => add_word(segment, only_word, &searched.visible, matches)?,
+                several => phrase::add_occurrences(segment, several, &searched.visible, matches)?,
+            }
+        }
+    }
+    Ok(by_field)
+}
+
+fn add_word(segment: &Segment, terms: &[TermInfo], visible: &Bitmap, matches: &mut Vec<Match>) -> Result<()> {
+    if let [only] = terms {
+        return add_term(segment, only, visible, matches);
+    }
+    let mut all_forms = Vec::new();
+    for term in terms {
+        let mut form = Vec::new();
+        add_term(segment, term, visible, &mut form)?;
+        all_forms = matches::merge(all_forms, form, |one, other| one + other);
+    }
+    matches.append(&mut all_forms);
+    Ok(())
+}
+
+fn add_term(segment: &Segment, term: &TermInfo, visible: &Bitmap, matches: &mut Vec<Match>) -> Result<()> {
+    matches.reserve(term.doc_freq as usize);
+    each_block(&segment.words, term, IndexRecordOption::WithFreqs, |docs, frequencies| {
+        let start = matches.len();
+        matches.resize(start + docs.len(), Match::default());
+        let (block, mut kept) = (&mut matches[start..], 0);
+        // Every document is written and only a visible one is kept, which avoids a branch that
+        // cannot be predicted.
+        for (doc, frequency) in docs.iter().zip(frequencies) {
+            let slot = segment.first_slot + doc;
+            block[kept] = Match { slot, score: *frequency as f32 };
+            kept += usize::from(visible.contains(slot));
+        }
+        matches.truncate(start + kept);
+    })
+}
+
+/// For each field, the visible documents with a word that a pattern or range takes. There is no
+/// cap on the number of words: hidden ones would use it up.
+fn expansions(scope: &mut Scope<'_>, test: &WordTest) -> Result<ByField<Bitmap>> {
+    let (first, end) = match test {
+        WordTest::Pattern(pattern) => (pattern.prefix(), terms::after_prefix(pattern.prefix().as_bytes())),
+        WordTest::Range(Bound::Included(low) | Bound::Excluded(low), _) => (low.as_str(), terms::after_prefix(&[])),
+        WordTest::Range(Bound::Unbounded, _) | WordTest::Phrase(_) => ("", terms::after_prefix(&[])),
+    };
+    let mut by_code: FxHashMap<FieldCode, (Arc<Searched>, Bitmap)> = FxHashMap::default();
+    for segment in &scope.view.layout.segments {
+        scan(segment, first.as_bytes(), &end, |word, form, code, term| {
+            let Some(searched) = scope.searched(code).filter(|_| form == Form::Word && test.expands_to(word)) else {
+                return Ok(());
+            };
+            let (_, slots) = by_code.entry(code).or_insert_with(|| (Arc::clone(searched), Bitmap::default()));
+            each_block(&segment.words, term, IndexRecordOption::Basic, |docs, _| {
+                slots.extend(docs.iter().map(|doc| segment.first_slot + doc));
+            })
+        })?;
+    }
+    let visible = by_code.into_values().map(|(searched, mut slots)| {
+        slots.keep_only(&searched.visible);
+        (searched.field.name.clone(), (searched, slots))
+    });
+    Ok(visible.collect())
+}

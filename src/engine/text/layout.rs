@@ -1,0 +1,127 @@
+//! The text index at one commit, with its segments laid end to end.
+
+use std::sync::Arc;
+
+use tantivy::columnar::StrColumn;
+use tantivy::index::SegmentId;
+use tantivy::{DocId, Index, InvertedIndexReader, SegmentReader};
+
+use super::FieldCodes;
+use super::index::TantivyFields;
+use crate::engine::bitmap::{Bitmap, WORD_BITS};
+use crate::engine::derived::{self, failed};
+use crate::engine::next_generation;
+use crate::error::Result;
+use crate::fields::ID_FIELD;
+use crate::store::DocKey;
+
+/// A document's number within a layout: its segment's first slot plus its number in the segment.
+pub(in crate::engine) type Slot = u32;
+
+const NO_SLOT: Slot = Slot::MAX;
+
+#[derive(Clone)]
+pub(in crate::engine) struct Segment {
+    reader: SegmentReader,
+    /// A multiple of 64, so that a segment's part of a bitmap is whole words.
+    pub first_slot: Slot,
+    keys: Arc<[DocKey]>,
+    pub words: Arc<InvertedIndexReader>,
+    pub values: Arc<InvertedIndexReader>,
+    pub ids: StrColumn,
+}
+
+impl Segment {
+    fn open(segment: &tantivy::Segment, fields: TantivyFields, earlier: Option<&Self>) -> Result<Self> {
+        if let Some(same) = earlier.filter(|earlier| earlier.reader.delete_opstamp() == segment.meta().delete_opstamp())
+        {
+            return Ok(same.clone());
+        }
+        let reader = SegmentReader::open(segment).map_err(failed)?;
+        if let Some(earlier) = earlier {
+            return Ok(Self { reader, ..earlier.clone() });
+        }
+        Ok(Self {
+            first_slot: 0,
+            keys: derived::read_keys(&reader)?.into(),
+            words: reader.inverted_index(fields.words).map_err(failed)?,
+            values: reader.inverted_index(fields.values).map_err(failed)?,
+            ids: reader.fast_fields().str(ID_FIELD).map_err(failed)?.ok_or_else(|| failed("a segment has no ids"))?,
+            reader,
+        })
+    }
+
+    pub(in crate::engine) fn id(&self) -> SegmentId {
+        self.reader.segment_id()
+    }
+
+    /// Deleted documents included.
+    pub(in crate::engine) fn len(&self) -> usize {
+        self.keys.len()
+    }
+
+    pub(in crate::engine) fn end_slot(&self) -> Slot {
+        self.first_slot + self.reader.max_doc()
+    }
+
+    pub(in crate::engine) fn key(&self, doc: DocId) -> Option<DocKey> {
+        self.keys.get(doc as usize).copied()
+    }
+
+    /// This segment's part of a set of slots, in which a bit's position is a document's number.
+    pub(in crate::engine) fn part_of<'a>(&self, slots: &'a Bitmap) -> &'a [u64] {
+        let from_start = slots.words().get(self.first_slot as usize / WORD_BITS..).unwrap_or_default();
+        from_start.get(..self.len().div_ceil(WORD_BITS)).unwrap_or(from_start)
+    }
+}
+
+pub(in crate::engine) struct Layout {
+    pub generation: u64,
+    pub segments: Vec<Segment>,
+    pub codes: Arc<FieldCodes>,
+    /// Every document that is not deleted.
+    pub live: Arc<Bitmap>,
+    slot_count: usize,
+    slot_of_key: Vec<Slot>,
+}
+
+impl Layout {
+    pub(super) fn open(
+        index: &Index,
+        fields: TantivyFields,
+        codes: Arc<FieldCodes>,
+        previous: Option<&Self>,
+    ) -> Result<Self> {
+        let mut segments = derived::open_segments(index, |segment| {
+            let earlier =
+                previous.and_then(|layout| layout.segments.iter().find(|earlier| earlier.id() == segment.id()));
+            Segment::open(segment, fields, earlier)
+        })?;
+        let mut slot_count = 0;
+        for segment in &mut segments {
+            let first_slot = slot_count;
+            slot_count += segment.len().next_multiple_of(WORD_BITS);
+            segment.first_slot = Slot::try_from(slot_count).and(Slot::try_from(first_slot)).map_err(failed)?;
+        }
+        let highest_key = segments.iter().filter_map(|segment| segment.keys.iter().max()).max();
+        let mut slot_of_key = vec![NO_SLOT; highest_key.map_or(0, |key| key.0 as usize + 1)];
+        let mut live = Bitmap::empty(slot_count);
+        for segment in &segments {
+            for (doc, key) in (0..).zip(segment.keys.iter()).filter(|(doc, _)| !segment.reader.is_deleted(*doc)) {
+                slot_of_key[key.0 as usize] = segment.first_slot + doc;
+                live.insert(segment.first_slot + doc);
+            }
+        }
+        Ok(Self { generation: next_generation(), segments, codes, live: Arc::new(live), slot_count, slot_of_key })
+    }
+
+    /// Only a live document has a slot, so a set made from keys never holds a deleted one.
+    #[inline]
+    pub(in crate::engine) fn slot(&self, key: DocKey) -> Option<Slot> {
+        self.slot_of_key.get(key.0 as usize).copied().filter(|slot| *slot != NO_SLOT)
+    }
+
+    pub(in crate::engine) fn no_slots(&self) -> Bitmap {
+        Bitmap::empty(self.slot_count)
+    }
+}

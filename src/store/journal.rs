@@ -1,0 +1,78 @@
+//! Which documents each write touched, so that an index can replay what it missed.
+
+use rusqlite::{Connection, params};
+use serde::{Deserialize, Serialize};
+
+use super::{DocKey, Documents, failed};
+use crate::error::Result;
+
+/// Counts committed writes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub(crate) struct Sequence(pub(super) i64);
+
+impl Sequence {
+    pub(crate) fn next(self) -> Self {
+        Self(self.0.saturating_add(1))
+    }
+}
+
+/// The two indexes. The text index does not follow writes that change only access.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Derived {
+    Text,
+    Access,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Journal<'a>(pub &'a Connection);
+
+impl Journal<'_> {
+    /// Tells this store's indexes from those of any other.
+    pub(crate) fn store_id(self) -> Result<String> {
+        self.0.query_row("SELECT store_id FROM state", [], |row| row.get(0)).map_err(failed)
+    }
+
+    /// The last write that this index must reflect.
+    pub(crate) fn head(self, index: Derived) -> Result<Sequence> {
+        self.sequence(match index {
+            Derived::Text => "SELECT text_sequence FROM state",
+            Derived::Access => "SELECT sequence FROM state",
+        })
+    }
+
+    /// What an index that stands at `since` has missed, or `None` if the journal cannot say.
+    pub(crate) fn missed(self, index: Derived, since: Sequence) -> Result<Option<Vec<DocKey>>> {
+        let pruned = self.sequence(match index {
+            Derived::Text => "SELECT pruned_text_sequence FROM state",
+            Derived::Access => "SELECT pruned_sequence FROM state",
+        })?;
+        if !(pruned..=self.head(index)?).contains(&since) {
+            return Ok(None);
+        }
+        let select = "SELECT DISTINCT key FROM journal WHERE sequence > ? AND (text_changed OR ?) ORDER BY key";
+        Documents(self.0).keys(select, params![since.0, index == Derived::Access]).map(Some)
+    }
+
+    pub(crate) fn record(self, sequence: Sequence, key: DocKey, text_changed: bool) -> Result<()> {
+        Documents(self.0)
+            .run("INSERT INTO journal VALUES (?, ?, ?)", params![sequence.0, key.0, text_changed])
+            .map(drop)
+    }
+
+    pub(crate) fn advance(self, sequence: Sequence, text_changed: bool) -> Result<()> {
+        let update = "UPDATE state SET sequence = ?1, text_sequence = iif(?2, ?1, text_sequence)";
+        Documents(self.0).run(update, params![sequence.0, text_changed]).map(drop)
+    }
+
+    /// Forgets everything, once both indexes have it on disk.
+    pub(crate) fn prune(self) -> Result<()> {
+        let prune =
+            "DELETE FROM journal; UPDATE state SET pruned_sequence = sequence, pruned_text_sequence = text_sequence;";
+        self.0.execute_batch(prune).map_err(failed)
+    }
+
+    fn sequence(self, select: &str) -> Result<Sequence> {
+        let mut statement = self.0.prepare_cached(select).map_err(failed)?;
+        statement.query_row([], |row| row.get(0).map(Sequence)).map_err(failed)
+    }
+}

@@ -1,0 +1,98 @@
+//! The record of everything, in SQLite. The indexes are derived from it and can be made again.
+
+mod body;
+mod documents;
+mod format;
+mod journal;
+mod keys;
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use parking_lot::Mutex;
+use rusqlite::Connection;
+
+pub(crate) use documents::{DocKey, Documents, Entry};
+pub(crate) use journal::{Derived, Journal, Sequence};
+pub(crate) use keys::{KeyRecord, Keys};
+
+use crate::error::{Error, Result};
+
+const FILE_NAME: &str = "store.sqlite";
+const BUSY_TIMEOUT: Duration = Duration::from_secs(60);
+const IDLE_READERS: usize = 16;
+
+#[derive(Debug)]
+pub(crate) struct Store {
+    path: PathBuf,
+    readers: Mutex<Vec<Connection>>,
+}
+
+/// Wraps SQLite's errors, whose type stays out of the public interface.
+fn failed(cause: impl std::fmt::Display) -> Error {
+    Error::io(cause).at(FILE_NAME)
+}
+
+impl Store {
+    pub(crate) fn exists_in(directory: &Path) -> bool {
+        directory.join(FILE_NAME).is_file()
+    }
+
+    /// Opens the store in a directory, making both if need be.
+    pub(crate) fn open(directory: &Path) -> Result<Self> {
+        let store = Self { path: directory.join(FILE_NAME), readers: Mutex::default() };
+        let prepare = || {
+            crate::private_files::create_directory(directory).map_err(Error::io)?;
+            // SQLite gives its side files the mode of this one.
+            crate::private_files::create_if_missing(&store.path).map_err(failed)?;
+            format::prepare(&mut store.connect()?)
+        };
+        prepare().map_err(|error| error.at(directory.display()))?;
+        Ok(store)
+    }
+
+    /// A connection whose commits are on disk when they return.
+    pub(crate) fn connect(&self) -> Result<Connection> {
+        let connection = Connection::open(&self.path).map_err(failed)?;
+        connection.busy_timeout(BUSY_TIMEOUT).map_err(failed)?;
+        connection.set_prepared_statement_cache_capacity(32);
+        let settings =
+            "PRAGMA synchronous = FULL; PRAGMA mmap_size = 2000000000; PRAGMA journal_size_limit = 67108864;";
+        connection.execute_batch(settings).map_err(failed)?;
+        Ok(connection)
+    }
+
+    /// Runs `read` against one moment of the store.
+    pub(crate) fn read<T>(&self, read: impl FnOnce(&Connection) -> Result<T>) -> Result<T> {
+        let idle = self.readers.lock().pop();
+        let connection = idle.map_or_else(|| self.connect(), Ok)?;
+        let run = |statement: &str| {
+            connection.prepare_cached(statement).and_then(|mut prepared| prepared.execute([])).map_err(failed)
+        };
+        run("BEGIN")?;
+        let outcome = read(&connection);
+        run("ROLLBACK")?;
+        let mut readers = self.readers.lock();
+        if readers.len() < IDLE_READERS {
+            readers.push(connection);
+        }
+        outcome
+    }
+}
+
+/// A write that happens whole or not at all: it is undone unless committed.
+pub(crate) struct Write<'a>(rusqlite::Transaction<'a>);
+
+impl<'a> Write<'a> {
+    pub(crate) fn begin(connection: &'a mut Connection) -> Result<Self> {
+        connection.transaction_with_behavior(rusqlite::TransactionBehavior::Immediate).map(Self).map_err(failed)
+    }
+
+    pub(crate) fn connection(&self) -> &Connection {
+        &self.0
+    }
+
+    pub(crate) fn commit(self) -> Result<()> {
+        self.0.commit().map_err(failed)
+    }
+}
