@@ -23,6 +23,8 @@ use std::io::Read;
 
 use serde_json::{Map, Value};
 
+use crate::error::{Error, ErrorCode};
+
 /// One JSON object from the input.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Record {
@@ -45,6 +47,15 @@ pub(crate) struct InputError {
 }
 
 impl InputError {
+    /// For a report that gives the line in its own way.
+    pub(crate) fn without_line(&self) -> Error {
+        let error = ErrorCode::BadDocument.because(&self.cause);
+        match self.column {
+            Some(column) => error.at(format!("column {column}")),
+            None => error,
+        }
+    }
+
     fn noting(mut self, note: &str) -> Self {
         self.cause = format!("{}; {note}", self.cause);
         self

@@ -1,0 +1,77 @@
+//! `stackgate demo`
+
+use std::net::Ipv4Addr;
+
+use clap::Args;
+use serde_json::Value;
+
+use super::search::as_table;
+use super::serve::{ADMIN_KEY_VARIABLE, DEFAULT_LISTEN, key_from_environment, listen};
+use super::{Settings, print};
+use crate::error::{Error, Result};
+use crate::identity::{Scope, new_secret};
+use crate::input::read_records;
+use crate::service::keys::KeyRing;
+use crate::{Caller, Config, SearchRequest, Stackgate, http};
+
+const CATALOGUE: &str = include_str!("../../examples/demo/catalogue.jsonl");
+const SETTINGS: &str = include_str!("../../examples/demo/stackgate.toml");
+const QUERY: &str = "kelp";
+const ON_CAMPUS: Ipv4Addr = Ipv4Addr::new(192, 0, 2, 15);
+
+#[derive(Args)]
+pub(super) struct Arguments {
+    /// The address to listen on [default: 127.0.0.1:8700, or a free port if that is taken]
+    #[arg(long, value_name = "ADDR")]
+    listen: Option<String>,
+    /// Show the searches and stop, without serving
+    #[arg(long, conflicts_with = "listen")]
+    no_serve: bool,
+}
+
+pub(super) fn run(arguments: &Arguments, settings: &Settings) -> Result<()> {
+    let config = Config::load(SETTINGS, settings.config.as_deref(), settings.profile.as_deref())?;
+    let directory = tempfile::Builder::new()
+        .prefix("stackgate-demo-")
+        .tempdir()
+        .map_err(|cause| Error::io(cause).at("temporary directory"))?;
+    let gate = Stackgate::open(&directory, config)?;
+    let written = gate.write(&Caller::indexer(), |batch| {
+        read_records(CATALOGUE.as_bytes(), CATALOGUE.len())
+            .try_for_each(|record| batch.put(Value::Object(record.map_err(Error::io)?.fields)))
+    })?;
+    print(&format!("A catalogue of {} records, searched for \"{QUERY}\" by five callers.", written.count))?;
+    for (who, caller) in [
+        ("A guest", Caller::guest()),
+        ("A guest on the campus network", Caller::guest().with_address(ON_CAMPUS.into())),
+        ("User student", Caller::user("student")),
+        ("User archivist, of special collections", Caller::user("archivist")),
+        ("User curator, in group admin", Caller::user("curator").with_groups(["admin"])),
+    ] {
+        let answer = serde_json::to_value(gate.search(&caller, &SearchRequest::new(QUERY))?).map_err(Error::io)?;
+        print(&format!("\n{who}: {}", as_table(&answer, false)))?;
+    }
+    if arguments.no_serve { Ok(()) } else { serve(gate, arguments.listen.as_deref()) }
+}
+
+fn serve(gate: Stackgate, address: Option<&str>) -> Result<()> {
+    let (listener, url) = match address {
+        Some(address) => listen(address)?,
+        None => listen(DEFAULT_LISTEN).or_else(|_| listen("127.0.0.1:0"))?,
+    };
+    let admin_key = key_from_environment(ADMIN_KEY_VARIABLE)?.map_or_else(new_secret, Ok)?;
+    let key = KeyRing::open(&gate.engine.store, &Caller::administrator())?
+        .create("demo", vec![Scope::Search, Scope::Index])?
+        .key;
+    let things_to_try = format!(
+        r#"
+Listening on {url}
+Ctrl-C stops it and discards the data. In another terminal, search as a guest and as a user, then close a record:
+
+  KEY={key}
+  curl '{url}/v1/search?q={QUERY}&fields=title_tesim'
+  curl '{url}/v1/search?q={QUERY}&fields=title_tesim' -H "Authorization: Bearer $KEY" -H 'X-Stackgate-User: student'
+  curl -X PATCH '{url}/v1/documents/thesis-01/access' -H "Authorization: Bearer $KEY" -d '{{"visibility": "restricted"}}'"#
+    );
+    http::serve(gate, &admin_key, listener, || drop(print(&things_to_try)))
+}

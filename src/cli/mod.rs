@@ -1,0 +1,98 @@
+//! The command line: a thin front end over a data directory, or over a running server.
+
+mod demo;
+mod index;
+mod keys;
+mod remote;
+mod search;
+mod serve;
+mod table;
+mod target;
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use clap::{Args, Parser, Subcommand};
+
+use crate::config::Config;
+use crate::error::{Error, Result};
+
+const DEFAULT_CONFIG: &str = "stackgate.toml";
+
+/// Search for repositories whose records are not all public
+#[derive(Parser)]
+#[command(name = "stackgate", version)]
+struct CommandLine {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    settings: Settings,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Serve a small bundled catalogue, and show one search as several callers
+    Demo(demo::Arguments),
+    /// Add or replace documents from JSON files
+    Index(index::Arguments),
+    /// Search as a guest, or as the caller that the options describe
+    Search(Box<search::Arguments>),
+    /// Serve the HTTP interface
+    Serve(serve::Arguments),
+    /// Create, list and revoke service keys
+    Keys(keys::Arguments),
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Configuration")]
+struct Settings {
+    /// The configuration file [default: stackgate.toml, if there is one]
+    #[arg(long, global = true, value_name = "FILE")]
+    config: Option<PathBuf>,
+    /// The access model to start from, in place of the file's [default: hyrax]
+    #[arg(long, global = true, value_name = "NAME")]
+    profile: Option<String>,
+}
+
+impl Settings {
+    fn load(&self) -> Result<Config> {
+        // A dangling link or an unreadable file is an error to report, not a reason to use the defaults.
+        let default = Some(Path::new(DEFAULT_CONFIG)).filter(|path| path.symlink_metadata().is_ok());
+        Config::load("", self.config.as_deref().or(default), self.profile.as_deref())
+    }
+}
+
+/// Runs the command that the process's arguments name.
+pub fn main() -> ExitCode {
+    let CommandLine { command, settings } = CommandLine::parse();
+    let outcome = match command {
+        Command::Index(arguments) => index::run(&arguments, &settings),
+        Command::Demo(arguments) => demo::run(&arguments, &settings).map(|()| ExitCode::SUCCESS),
+        Command::Search(arguments) => search::run(&arguments, &settings).map(|()| ExitCode::SUCCESS),
+        Command::Serve(arguments) => serve::run(&arguments, &settings).map(|()| ExitCode::SUCCESS),
+        Command::Keys(arguments) => keys::run(arguments, &settings).map(|()| ExitCode::SUCCESS),
+    };
+    outcome.unwrap_or_else(|error| {
+        note(&format!("error: {error}"));
+        ExitCode::FAILURE
+    })
+}
+
+/// Writes a line of the answer. A reader that has gone, as `head` does, is no failure.
+fn print(text: &str) -> Result<()> {
+    match writeln!(std::io::stdout(), "{text}") {
+        Err(cause) if cause.kind() != std::io::ErrorKind::BrokenPipe => Err(Error::io(cause).at("standard output")),
+        Ok(()) | Err(_) => Ok(()),
+    }
+}
+
+/// Writes a line for the person at the terminal, apart from the answer.
+fn note(text: &str) {
+    writeln!(std::io::stderr(), "{}", table::printable(text)).ok();
+}
+
+/// "1 document", "8,129 documents".
+fn counted(count: u64, singular: &str, plural: &str) -> String {
+    format!("{} {}", indicatif::HumanCount(count), if count == 1 { singular } else { plural })
+}

@@ -1,0 +1,77 @@
+//! A client for a running server.
+
+use std::path::Path;
+use std::time::Duration;
+
+use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
+use serde::de::DeserializeOwned;
+use serde_json::Value;
+use ureq::http::{Method, Request};
+
+use super::serve::{ADMIN_KEY_VARIABLE, key_from_environment, key_from_file};
+use crate::error::{Error, ErrorCode, Result};
+use crate::wording::quoted;
+
+const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
+
+pub(super) struct Remote {
+    url: String,
+    key: Option<String>,
+    agent: ureq::Agent,
+}
+
+pub(super) fn encoded(text: &str) -> String {
+    utf8_percent_encode(text, NON_ALPHANUMERIC).to_string()
+}
+
+impl Remote {
+    pub(super) fn new(url: &str, key_file: Option<&Path>) -> Result<Self> {
+        if !url.starts_with("http://") || url.contains('@') {
+            return Err(ErrorCode::BadRequest.because(
+                "--url: expected `http://HOST:PORT`; HTTPS is not built in, and a key does not go in the URL",
+            ));
+        }
+        let key = match (key_file, key_from_environment("STACKGATE_KEY")?) {
+            (Some(path), _) => Some(key_from_file(path)?),
+            (None, None) => key_from_environment(ADMIN_KEY_VARIABLE)?,
+            (None, given) => given,
+        };
+        // Neither a proxy nor a redirect gets to see the key.
+        let config = ureq::Agent::config_builder().proxy(None).max_redirects(0).http_status_as_error(false);
+        let agent = config.timeout_connect(Some(CONNECT_TIMEOUT)).build().into();
+        Ok(Self { url: url.trim_end_matches('/').to_owned(), key, agent })
+    }
+
+    pub(super) fn has_key(&self) -> bool {
+        self.key.is_some()
+    }
+
+    /// An empty answer reads as JSON's `null`.
+    pub(super) fn call<T: DeserializeOwned>(
+        &self,
+        method: Method,
+        path: &str,
+        headers: &[(&str, String)],
+        body: &[u8],
+    ) -> Result<T> {
+        let failed = |cause: &dyn std::fmt::Display| Error::io(cause).at(&self.url);
+        let mut request = Request::builder().method(method).uri(format!("{}{path}", self.url));
+        for (name, value) in
+            headers.iter().cloned().chain(self.key.iter().map(|key| ("authorization", format!("Bearer {key}"))))
+        {
+            request = request.header(name, value);
+        }
+        let mut response =
+            self.agent.run(request.body(body).map_err(|cause| failed(&cause))?).map_err(|cause| failed(&cause))?;
+        let bytes = response.body_mut().with_config().limit(u64::MAX).read_to_vec().map_err(|cause| failed(&cause))?;
+        let status = response.status();
+        if status.is_success() {
+            let json = if bytes.is_empty() { b"null" } else { bytes.as_slice() };
+            return serde_json::from_slice(json).map_err(|_| failed(&"the answer is not from a Stackgate server"));
+        }
+        let problem: Value = serde_json::from_slice(&bytes).unwrap_or_default();
+        let detail = problem["detail"].as_str().map_or_else(|| quoted(&String::from_utf8_lossy(&bytes)), str::to_owned);
+        let help = if status == 401 && !self.has_key() { "; set STACKGATE_KEY or pass --key-file" } else { "" };
+        Err(failed(&format!("{status}: {detail}{help}")))
+    }
+}

@@ -1,0 +1,82 @@
+//! `stackgate serve`, and the admin key.
+
+use std::io::Write;
+use std::net::TcpListener;
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+
+use super::target::{self, DEFAULT_DATA};
+use super::{Settings, note, print};
+use crate::error::{Error, ErrorCode, Result};
+use crate::identity::new_secret;
+use crate::{http, private_files};
+
+pub(super) const DEFAULT_LISTEN: &str = "127.0.0.1:8700";
+pub(super) const ADMIN_KEY_VARIABLE: &str = "STACKGATE_ADMIN_KEY";
+const ADMIN_KEY_FILE: &str = "admin.key";
+
+#[derive(Args)]
+pub(super) struct Arguments {
+    /// The data directory
+    #[arg(long, value_name = "DIR", default_value = DEFAULT_DATA)]
+    data: PathBuf,
+    /// The address to listen on; port 0 picks a free one
+    #[arg(long, value_name = "ADDR", default_value = DEFAULT_LISTEN)]
+    listen: String,
+}
+
+pub(super) fn run(arguments: &Arguments, settings: &Settings) -> Result<()> {
+    let config = settings.load()?;
+    let given_key = key_from_environment(ADMIN_KEY_VARIABLE)?;
+    let gate = target::open(&arguments.data, config)?;
+    let (listener, url) = listen(&arguments.listen)?;
+    let admin_key = given_key.map_or_else(|| generated_key(&arguments.data), Ok)?;
+    http::serve(gate, &admin_key, listener, || drop(print(&format!("Listening on {url}"))))
+}
+
+pub(super) fn listen(address: &str) -> Result<(TcpListener, String)> {
+    let bound =
+        TcpListener::bind(address).and_then(|listener| Ok((format!("http://{}", listener.local_addr()?), listener)));
+    let (url, listener) = bound.map_err(|cause| Error::io(cause).at(format!("cannot listen on {address}")))?;
+    Ok((listener, url))
+}
+
+pub(super) fn key_from_environment(variable: &str) -> Result<Option<String>> {
+    std::env::var_os(variable)
+        .map(|given| checked_key(given.to_str().unwrap_or_default()).map_err(|error| error.at(variable)))
+        .transpose()
+}
+
+pub(super) fn key_from_file(path: &Path) -> Result<String> {
+    crate::config::read_text(path)
+        .map_err(Error::io)
+        .and_then(|text| checked_key(&text))
+        .map_err(|error| error.at(path.display()))
+}
+
+fn checked_key(text: &str) -> Result<String> {
+    let key = text.trim();
+    match key.is_empty() || key.contains(char::is_control) {
+        true => Err(ErrorCode::BadConfig.because("expected a key, on one line")),
+        false => Ok(key.to_owned()),
+    }
+}
+
+fn generated_key(data: &Path) -> Result<String> {
+    let path = data.join(ADMIN_KEY_FILE);
+    if !path.exists() {
+        let key = new_secret()?;
+        // Renamed into place, so that a crash cannot leave half a key.
+        let draft = path.with_extension("key.new");
+        let save = || {
+            let mut file = private_files::open(&draft)?;
+            writeln!(file, "{key}")?;
+            file.sync_all()?;
+            std::fs::rename(&draft, &path)
+        };
+        save().map_err(|cause| Error::io(cause).at(path.display()))?;
+    }
+    note(&format!("The admin key is in {}", path.display()));
+    key_from_file(&path)
+}

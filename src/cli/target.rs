@@ -1,0 +1,49 @@
+//! Where a command does its work: a data directory, or a server.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+
+use super::remote::Remote;
+use crate::error::{ErrorCode, Result};
+use crate::store::Store;
+use crate::{Config, Stackgate};
+
+pub(super) const DEFAULT_DATA: &str = "stackgate-data";
+
+#[derive(Args)]
+#[command(next_help_heading = "Where")]
+pub(super) struct Target {
+    /// The data directory
+    #[arg(long, global = true, value_name = "DIR", default_value = DEFAULT_DATA)]
+    pub data: PathBuf,
+    /// A running server, in place of a data directory. Its key is read from --key-file,
+    /// STACKGATE_KEY or STACKGATE_ADMIN_KEY
+    #[arg(long, global = true, value_name = "URL", conflicts_with = "data")]
+    url: Option<String>,
+    /// A file that holds the key for --url
+    #[arg(long, global = true, value_name = "FILE", requires = "url")]
+    key_file: Option<PathBuf>,
+}
+
+impl Target {
+    pub(super) fn remote(&self) -> Result<Option<Remote>> {
+        self.url.as_deref().map(|url| Remote::new(url, self.key_file.as_deref())).transpose()
+    }
+
+    /// For a command that only reads, where a mistyped directory must not look like an empty index.
+    pub(super) fn check_exists(&self) -> Result<()> {
+        let missing =
+            || ErrorCode::NotFound.because("no data here; load some with `stackgate index`").at(self.data.display());
+        Store::exists_in(&self.data).then_some(()).ok_or_else(missing)
+    }
+}
+
+pub(super) fn open(data: &Path, config: Config) -> Result<Stackgate> {
+    Stackgate::open(data, config).map_err(|error| match error.code() {
+        ErrorCode::DataInUse => {
+            error.code().because(format!("{error}; if that is a server, use `--url` in place of `--data`"))
+        }
+        _ => error,
+    })
+}

@@ -1,0 +1,94 @@
+//! What every handler starts from: a request whose caller is known.
+
+use std::net::SocketAddr;
+use std::sync::Arc;
+
+use axum::body::{Body, Bytes, to_bytes};
+use axum::extract::{ConnectInfo, FromRequestParts, Path};
+use axum::http::request::Parts;
+use axum::response::Response;
+use serde_json::Value;
+
+use super::credentials::Credential;
+use super::parameters::refuse;
+use super::problem::{Answer, Problem};
+use super::{Parameters, Server};
+use crate::Stackgate;
+use crate::error::{ErrorCode, Result};
+use crate::identity::Caller;
+
+/// For a body that holds one search, one `access` object or one key.
+const SMALL_BODY: usize = 4 << 20;
+
+/// The only way for a handler to reach the service, and it always comes with the caller.
+pub(super) struct Exchange {
+    server: Arc<Server>,
+    pub credential: Credential,
+    pub parameters: Parameters,
+}
+
+impl FromRequestParts<Arc<Server>> for Exchange {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, server: &Arc<Server>) -> Result<Self, Problem> {
+        let peer = parts.extensions.get::<ConnectInfo<SocketAddr>>();
+        let peer = peer.ok_or_else(|| ErrorCode::Internal.because("the connection has no address"))?;
+        let parameters = Parameters::from_query(parts.uri.query().unwrap_or_default())?;
+        let credential = Credential::of(server, peer.ip(), &parts.headers, parameters.has("link"))?;
+        Ok(Self { server: Arc::clone(server), credential, parameters })
+    }
+}
+
+impl Exchange {
+    /// Runs `work` off the threads that serve connections, once every parameter has been taken.
+    pub(super) async fn answer(
+        self,
+        work: impl FnOnce(&Stackgate, &Caller) -> Result<Response> + Send + 'static,
+    ) -> Answer {
+        self.parameters.finish()?;
+        let finished = tokio::task::spawn_blocking(move || work(&self.server.gate, &self.credential.caller)).await;
+        Ok(finished.map_err(|cause| ErrorCode::Internal.because(cause.to_string()))??)
+    }
+
+    /// As [`Self::answer`], for a route that searches or fetches.
+    pub(super) async fn read(
+        self,
+        work: impl FnOnce(&Stackgate, &Caller) -> Result<Response> + Send + 'static,
+    ) -> Answer {
+        self.credential.check_searches()?;
+        self.answer(work).await
+    }
+
+    /// A body of records. Only a caller with a key gets to send one.
+    pub(super) async fn records(&self, body: Body) -> Result<Bytes> {
+        self.credential.check_has_key()?;
+        bytes(body, self.server.gate.rules().max_request_bytes).await
+    }
+}
+
+/// `None` for an empty body.
+pub(super) async fn json_body(body: Body) -> Result<Option<Value>> {
+    let bytes = bytes(body, SMALL_BODY).await?;
+    let parse = || crate::input::parse_value(&bytes).map_err(|error| refuse("body", error.to_string()));
+    (!bytes.trim_ascii().is_empty()).then(parse).transpose()
+}
+
+async fn bytes(body: Body, limit: usize) -> Result<Bytes> {
+    to_bytes(body, limit)
+        .await
+        .map_err(|_| ErrorCode::TooLarge.because(format!("the body is cut short, or over the limit of {limit} bytes")))
+}
+
+/// The `{id}` of a route.
+pub(super) struct Id(pub String);
+
+impl<S: Send + Sync> FromRequestParts<S> for Id {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Self, Problem> {
+        let Path(id) = Path::from_request_parts(parts, state)
+            .await
+            .map_err(|_| refuse("the path", "is not percent-encoded UTF-8"))?;
+        Ok(Self(id))
+    }
+}

@@ -1,0 +1,66 @@
+//! The HTTP front end. It works out who is calling and hands the rest to the service.
+
+mod address;
+mod credentials;
+mod exchange;
+mod keys;
+mod parameters;
+mod problem;
+mod reads;
+mod search_parameters;
+mod serve;
+mod writes;
+
+use std::sync::Arc;
+
+use axum::Router;
+use axum::http::HeaderValue;
+use axum::http::header::{CACHE_CONTROL, X_CONTENT_TYPE_OPTIONS};
+use axum::middleware::map_response;
+use axum::response::Response;
+use axum::routing::{delete, get, post};
+
+pub(crate) use credentials::{CLIENT_IP_HEADER, GROUPS_HEADER, USER_HEADER};
+pub(crate) use parameters::Parameters;
+pub(crate) use search_parameters::search_request;
+pub(crate) use serve::serve;
+
+use crate::Stackgate;
+use crate::error::ErrorCode;
+use crate::identity::KeyDigest;
+use problem::Problem;
+
+struct Server {
+    gate: Stackgate,
+    admin_key: KeyDigest,
+}
+
+fn router(server: Arc<Server>) -> Router {
+    let no_route = "no such route; in a path, write each `/` of an id as `%2F`";
+    Router::new()
+        .route("/healthz", get(reads::health))
+        .route("/v1/search", get(reads::search).post(reads::search))
+        .route("/v1/suggest", get(reads::suggest))
+        .route("/v1/authorize", get(reads::authorize))
+        .route("/v1/whoami", get(reads::whoami))
+        .route("/v1/documents", post(writes::put_documents))
+        .route("/v1/documents/{id}", get(reads::fetch).delete(writes::delete))
+        .route("/v1/documents/{id}/access", get(reads::access).put(writes::put_access).patch(writes::patch_access))
+        .route("/v1/documents/{id}/permissions", get(reads::permissions))
+        .route("/v1/access", post(writes::change_many))
+        .route("/v1/keys", get(keys::list).post(keys::create))
+        .route("/v1/keys/{id}", delete(keys::revoke))
+        .fallback(async move || Problem(ErrorCode::NotFound.because(no_route)))
+        .method_not_allowed_fallback(async || {
+            Problem(ErrorCode::MethodNotAllowed.because("this route does not take this method"))
+        })
+        .layer(map_response(keep_private))
+        .with_state(server)
+}
+
+/// An answer is for one caller at one moment. A cache would leak it, or outlast a revocation.
+async fn keep_private(mut response: Response) -> Response {
+    response.headers_mut().insert(CACHE_CONTROL, HeaderValue::from_static("no-store"));
+    response.headers_mut().insert(X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
+    response
+}

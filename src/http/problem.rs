@@ -1,0 +1,49 @@
+//! Answers: JSON, and RFC 9457 problem documents.
+
+use std::io::Write;
+
+use axum::http::header::{CONTENT_TYPE, WWW_AUTHENTICATE};
+use axum::http::{HeaderValue, StatusCode};
+use axum::response::{IntoResponse, Response};
+use serde::Serialize;
+use serde_json::json;
+
+use crate::error::{Error, ErrorCode, Result};
+
+pub(super) struct Problem(pub Error);
+
+pub(super) type Answer = Result<Response, Problem>;
+
+impl From<Error> for Problem {
+    fn from(error: Error) -> Self {
+        Self(error)
+    }
+}
+
+impl IntoResponse for Problem {
+    fn into_response(self) -> Response {
+        let (code, status) = self.0.code().name_and_status();
+        let status = StatusCode::from_u16(status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
+        let mut detail = self.0.to_string();
+        if status.is_server_error() {
+            // The cause can name paths and hidden documents, so only the operator gets it.
+            writeln!(std::io::stderr(), "error: {detail}").ok();
+            detail = "the server failed, and a write may or may not have been stored; its log has the cause".to_owned();
+        }
+        let body = json!({"type": "about:blank", "title": status.canonical_reason(), "status": status.as_u16(), "code": code, "detail": detail});
+        let mut response = (status, [(CONTENT_TYPE, "application/problem+json")], body.to_string()).into_response();
+        if status == StatusCode::UNAUTHORIZED {
+            response.headers_mut().insert(WWW_AUTHENTICATE, HeaderValue::from_static("Bearer realm=\"stackgate\""));
+        }
+        response
+    }
+}
+
+pub(super) fn json(body: &impl Serialize) -> Result<Response> {
+    let bytes = serde_json::to_vec(body).map_err(|cause| ErrorCode::Internal.because(cause.to_string()))?;
+    Ok(([(CONTENT_TYPE, "application/json")], bytes).into_response())
+}
+
+pub(super) fn no_content() -> Response {
+    StatusCode::NO_CONTENT.into_response()
+}

@@ -1,0 +1,139 @@
+//! The routes that write documents and access.
+
+use axum::body::Body;
+use axum::http::HeaderMap;
+use axum::http::header::IF_MATCH;
+use axum::response::Response;
+use serde_json::{Map, Value, json};
+
+use super::exchange::{Exchange, Id, json_body};
+use super::parameters::refuse;
+use super::problem::{Answer, json, no_content};
+use super::reads::{access_answer, with_warnings};
+use crate::document::{place, read_id};
+use crate::error::{ErrorCode, Result};
+use crate::identity::Caller;
+use crate::input::read_records;
+use crate::wording::unknown;
+use crate::{Batch, Stackgate};
+
+pub(super) async fn put_documents(mut exchange: Exchange, body: Body) -> Answer {
+    let keep_access = exchange.parameters.flag("keep_access")?;
+    let skip_bad = exchange.parameters.flag("skip_bad")?;
+    let records = exchange.records(body).await?;
+    let put = move |batch: &mut Batch<'_, '_>, fields: Map<String, Value>| match keep_access {
+        true => batch.put_keeping_access(Value::Object(fields)),
+        false => batch.put(Value::Object(fields)),
+    };
+    exchange.answer(move |gate, caller| write_each(gate, caller, &records, skip_bad, "indexed", put)).await
+}
+
+pub(super) async fn change_many(mut exchange: Exchange, body: Body) -> Answer {
+    let skip_bad = exchange.parameters.flag("skip_bad")?;
+    let records = exchange.records(body).await?;
+    exchange.answer(move |gate, caller| write_each(gate, caller, &records, skip_bad, "updated", change_one)).await
+}
+
+fn change_one(batch: &mut Batch<'_, '_>, change: Map<String, Value>) -> Result<()> {
+    const KEYS: [&str; 3] = ["id", "access", "patch"];
+    if let Some(key) = change.keys().find(|key| !KEYS.contains(&key.as_str())) {
+        return Err(ErrorCode::BadAccess.because(unknown("key", key, KEYS)));
+    }
+    let id = read_id(&change)?;
+    let changed = match (change.get("access"), change.get("patch")) {
+        (Some(access), None) => batch.set_access(&id, access),
+        (None, Some(patch)) => batch.patch_access(&id, patch),
+        (None, None) | (Some(_), Some(_)) => Err(ErrorCode::BadAccess.because("expected either `access` or `patch`")),
+    };
+    changed.map(drop).map_err(|error| error.at(place(&id)))
+}
+
+/// Applies each record of a body in one write. With `skip_bad` a refused record is listed in the
+/// answer; without, it undoes them all.
+fn write_each(
+    gate: &Stackgate,
+    caller: &Caller,
+    body: &[u8],
+    skip_bad: bool,
+    counted_as: &str,
+    apply: impl Fn(&mut Batch<'_, '_>, Map<String, Value>) -> Result<()>,
+) -> Result<Response> {
+    let limit = gate.rules().max_request_bytes;
+    let mut refused = Vec::new();
+    let written = gate.write(caller, |batch| {
+        let mut unpacked = 0;
+        for record in read_records(body, limit) {
+            let (line, outcome) = match record {
+                Ok(record) => {
+                    unpacked += record.size;
+                    (record.line, apply(batch, record.fields))
+                }
+                Err(error) => (error.line, Err(error.without_line())),
+            };
+            if unpacked > limit || refused.len() > MOST_REFUSALS {
+                let cause =
+                    format!("the body unpacks to over {limit} bytes, or holds over {MOST_REFUSALS} bad records");
+                return Err(ErrorCode::TooLarge.because(cause));
+            }
+            match outcome {
+                Ok(()) => {}
+                Err(error) if skip_bad && error.is_refusal() => {
+                    refused.push(json!({"line": line, "code": error.code().as_str(), "detail": error.to_string()}));
+                }
+                Err(error) => return Err(error.at(format!("line {line}"))),
+            }
+        }
+        Ok(())
+    })?;
+    let counts = [(counted_as, json!(written.count))].into_iter().chain(skip_bad.then(|| ("refused", refused.into())));
+    json(&with_warnings(counts.collect(), written.warnings))
+}
+
+const MOST_REFUSALS: usize = 100_000;
+
+pub(super) async fn delete(exchange: Exchange, Id(id): Id) -> Answer {
+    exchange.credential.check_has_key()?;
+    exchange.answer(move |gate, caller| gate.write(caller, |batch| batch.delete(&id)).map(|_| no_content())).await
+}
+
+pub(super) async fn put_access(exchange: Exchange, Id(id): Id, headers: HeaderMap, body: Body) -> Answer {
+    change_access(exchange, id, &headers, body, |batch, id, access| batch.set_access(id, access)).await
+}
+
+pub(super) async fn patch_access(exchange: Exchange, Id(id): Id, headers: HeaderMap, body: Body) -> Answer {
+    change_access(exchange, id, &headers, body, |batch, id, patch| batch.patch_access(id, patch)).await
+}
+
+type AccessChange = fn(&mut Batch<'_, '_>, &str, &Value) -> Result<Value>;
+
+async fn change_access(
+    exchange: Exchange,
+    id: String,
+    headers: &HeaderMap,
+    body: Body,
+    change: AccessChange,
+) -> Answer {
+    exchange.credential.check_has_key()?;
+    let given = json_body(body).await?.ok_or_else(|| refuse("body", "expected an `access` object"))?;
+    let if_match: Vec<String> =
+        headers.get_all(IF_MATCH).iter().map(|line| String::from_utf8_lossy(line.as_bytes()).into()).collect();
+    let is_expected = |tags: &[String], version: &str| {
+        tags.iter()
+            .flat_map(|line| line.split(','))
+            .map(str::trim)
+            .any(|tag| tag == "*" || tag.trim_matches('"') == version)
+    };
+    exchange
+        .answer(move |gate, caller| {
+            let mut access = Value::Null;
+            let written = gate.write(caller, |batch| {
+                if !if_match.is_empty() {
+                    batch.expect_access_version(&id, |version| is_expected(&if_match, version))?;
+                }
+                access = change(batch, &id, &given)?;
+                Ok(())
+            })?;
+            access_answer(access, written.warnings)
+        })
+        .await
+}

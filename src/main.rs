@@ -1,0 +1,5 @@
+//! The `stackgate` command.
+
+fn main() -> std::process::ExitCode {
+    stackgate::run_command_line()
+}

@@ -1,0 +1,87 @@
+//! What the operations give back. Each serialises to the body of its HTTP route.
+
+use std::collections::BTreeMap;
+
+use serde::Serialize;
+use serde_json::{Map, Value};
+
+/// The answer to a search.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct SearchAnswer {
+    /// The exact number of matches.
+    pub total: u64,
+    /// The page that was asked for.
+    pub hits: Vec<Hit>,
+    /// For each facet field, its commonest values.
+    pub facets: BTreeMap<String, Vec<FacetValue>>,
+    /// Gives the next page, if there is one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub next_cursor: Option<String>,
+}
+
+/// One matching document.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Hit {
+    /// The document's id.
+    pub id: String,
+    /// How well its words match; 0 for a query with no words.
+    pub score: f32,
+    /// The stored fields that the caller may see.
+    pub fields: Map<String, Value>,
+    /// Snippets by field, as HTML: escaped text, with matches in `<em>`.
+    pub highlights: BTreeMap<String, Vec<String>>,
+}
+
+/// One value of a facet.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct FacetValue {
+    /// Text, a number or a boolean, by the field's type.
+    pub value: Value,
+    /// How many matches have it.
+    pub count: u64,
+}
+
+/// A document as one caller sees it.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Document {
+    /// The document's id.
+    pub id: String,
+    /// The stored fields that the caller may see.
+    pub fields: Map<String, Value>,
+}
+
+/// What a caller may do with a document, and why.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Permissions {
+    /// The names of the permissions they hold.
+    pub permissions: Vec<String>,
+    /// One object for each of their own grants; `docs/http.md` lists its keys.
+    pub because: Vec<Value>,
+}
+
+/// Who a caller turned out to be.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Identity {
+    /// `None` for a guest or a program.
+    pub user: Option<String>,
+    /// Every group they are in, sorted.
+    pub groups: Vec<String>,
+    /// What they may do beyond their grants: `superuser` and `index`.
+    pub abilities: Vec<String>,
+}
+
+/// What a write did.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Written {
+    /// How many operations were accepted.
+    pub count: usize,
+    /// One line for each document that is `restricted`, yet open to a whole audience by a grant.
+    pub warnings: Vec<String>,
+}

@@ -1,0 +1,72 @@
+//! Making, listing and revoking service keys. These need only the store, so the command line can
+//! use them while a server has the indexes open.
+
+use chrono::{SecondsFormat, Utc};
+use serde::{Deserialize, Serialize};
+
+use crate::error::{ErrorCode, Result};
+use crate::identity::{Caller, KeyDigest, Scope, new_secret};
+use crate::store::{KeyRecord, Keys, Store};
+use crate::wording::quoted;
+
+const LONGEST_KEY_NAME: usize = 100;
+
+/// The only time at which the secret is known.
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) struct NewKey {
+    #[serde(flatten)]
+    pub record: KeyRecord,
+    pub key: String,
+}
+
+pub(crate) struct KeyRing<'a>(&'a Store);
+
+impl<'a> KeyRing<'a> {
+    pub(crate) fn open(store: &'a Store, caller: &Caller) -> Result<Self> {
+        match *caller == Caller::administrator() {
+            true => Ok(Self(store)),
+            false => {
+                Err(ErrorCode::Forbidden
+                    .because("managing keys needs a key with the `admin` scope, speaking for nobody"))
+            }
+        }
+    }
+
+    pub(crate) fn create(&self, name: &str, mut scopes: Vec<Scope>) -> Result<NewKey> {
+        let refuse = |cause: String| Err(ErrorCode::BadRequest.because(cause));
+        let is_plain = |each: char| each.is_alphanumeric() || matches!(each, '-' | '_' | '.' | '@');
+        if !name.starts_with(char::is_alphanumeric) || name.len() > LONGEST_KEY_NAME || !name.chars().all(is_plain) {
+            return refuse(format!(
+                "a key's name starts with a letter or digit, and is at most {LONGEST_KEY_NAME} letters, digits, `-`, `_`, `.` and `@`"
+            ));
+        }
+        if scopes.is_empty() {
+            return refuse("a key needs at least one of the scopes `search`, `index` and `admin`".to_owned());
+        }
+        scopes.sort_unstable();
+        scopes.dedup();
+        let record =
+            KeyRecord { name: name.to_owned(), scopes, created: Utc::now().to_rfc3339_opts(SecondsFormat::Secs, true) };
+        let key = new_secret()?;
+        match Keys(&self.0.connect()?).insert(&record, KeyDigest::of(&key))? {
+            true => Ok(NewKey { record, key }),
+            false => refuse(format!("there is already a key named {}; revoke it first", quoted(name))),
+        }
+    }
+
+    pub(crate) fn list(&self) -> Result<Vec<KeyRecord>> {
+        self.0.read(|connection| Keys(connection).list())
+    }
+
+    pub(crate) fn revoke(&self, name: &str) -> Result<()> {
+        match Keys(&self.0.connect()?).delete(name)? {
+            true => Ok(()),
+            false => Err(ErrorCode::NotFound.because(format!("there is no key named {}", quoted(name)))),
+        }
+    }
+}
+
+/// `None` for a secret that is no key.
+pub(crate) fn scopes_of(store: &Store, digest: KeyDigest) -> Result<Option<Vec<Scope>>> {
+    store.read(|connection| Keys(connection).scopes(digest))
+}
