@@ -1,0 +1,53 @@
+//! Loading the catalogue through `stackgate index`, as an operator would.
+
+use std::fs::File;
+use std::io::{BufWriter, Write};
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
+
+use crate::Outcome;
+use crate::corpus::Record;
+
+const SAMPLE_EVERY: Duration = Duration::from_millis(10);
+
+pub fn index(scratch: &Path, data: &Path, records: impl Iterator<Item = Record>) -> Outcome<()> {
+    let path = scratch.join("catalogue.jsonl");
+    let mut file = BufWriter::new(File::create(&path)?);
+    let mut count = 0;
+    for record in records {
+        writeln!(file, "{}", record.to_json())?;
+        count += 1;
+    }
+    file.flush()?;
+
+    let started = Instant::now();
+    let mut command = Command::new(env!("CARGO_BIN_EXE_stackgate"));
+    let mut child =
+        command.current_dir(scratch).arg("index").arg("--data").arg(data).arg(&path).stdout(Stdio::null()).spawn()?;
+    let mut peak = None;
+    let status = loop {
+        peak = peak.max(heap_kilobytes(child.id()));
+        match child.try_wait()? {
+            Some(status) => break status,
+            None => std::thread::sleep(SAMPLE_EVERY),
+        }
+    };
+    if !status.success() {
+        return Err(format!("stackgate index ended with {status}").into());
+    }
+    let seconds = started.elapsed().as_secs_f64();
+    let heap = peak.map_or("not measured on this system".to_owned(), |kilobytes| format!("{} MB", kilobytes / 1024));
+    println!(
+        "Indexing {count} documents ({} MB): {seconds:.1} s, {:.0} a second, peak heap {heap}",
+        path.metadata()?.len() >> 20,
+        f64::from(count) / seconds,
+    );
+    Ok(())
+}
+
+/// Resident memory that no file backs: Rust's heap, SQLite's, and the stacks.
+fn heap_kilobytes(process: u32) -> Option<u64> {
+    let status = std::fs::read_to_string(format!("/proc/{process}/status")).ok()?;
+    status.lines().find_map(|line| line.strip_prefix("RssAnon:"))?.split_whitespace().next()?.parse().ok()
+}
