@@ -105,6 +105,7 @@ impl Matches {
 }
 
 const LARGEST_SCORE: f32 = 1e30;
+const STRIDE: usize = 8;
 
 pub(super) fn with_score(slots: &Bitmap, score: f32) -> Vec<Match> {
     let mut matches = Vec::new();
@@ -118,24 +119,43 @@ pub(super) fn in_segment(matches: &[Match], segment: &Segment) -> std::ops::Rang
     before(segment.first_slot)..before(segment.end_slot())
 }
 
-/// Both ordered lists as one. `combine` joins two scores, and must leave one alone if the other is 0.
-pub(super) fn merge(left: Vec<Match>, right: Vec<Match>, combine: impl Fn(f32, f32) -> f32) -> Vec<Match> {
-    if left.is_empty() || right.is_empty() {
-        return if left.is_empty() { right } else { left };
+/// Both ordered lists as one. `combine` joins a document's two scores, given in either order.
+pub(super) fn merge(one: Vec<Match>, other: Vec<Match>, combine: impl Fn(f32, f32) -> f32) -> Vec<Match> {
+    let (longer, shorter) = if one.len() >= other.len() { (one, other) } else { (other, one) };
+    if shorter.is_empty() {
+        return longer;
     }
-    let mut merged = Vec::with_capacity(left.len() + right.len());
-    let (mut at_left, mut at_right) = (0, 0);
-    // Which side comes next is a coin toss, so this picks by arithmetic and not by branching.
-    while let (Some(one), Some(other)) = (left.get(at_left), right.get(at_right)) {
-        let (takes_left, takes_right) = (one.slot <= other.slot, other.slot <= one.slot);
-        let taken = |score: f32, is_taken: bool| f32::from_bits(score.to_bits() * u32::from(is_taken));
-        let score = combine(taken(one.score, takes_left), taken(other.score, takes_right));
-        merged.push(Match { slot: one.slot.min(other.slot), score });
-        at_left += usize::from(takes_left);
-        at_right += usize::from(takes_right);
+    let mut merged = vec![Match::default(); longer.len() + shorter.len()];
+    let (mut read, mut written) = (0, 0);
+    for each in shorter {
+        // A whole stride is copied and only its earlier part kept, since the length of the run
+        // before the next match is too random for a branch to predict.
+        loop {
+            let ahead = longer[read..].first_chunk::<STRIDE>();
+            let run = match ahead.zip(merged[written..].first_chunk_mut::<STRIDE>()) {
+                Some((ahead, room)) => {
+                    *room = *ahead;
+                    ahead.iter().filter(|other| other.slot < each.slot).count()
+                }
+                None => {
+                    let run = longer[read..].partition_point(|other| other.slot < each.slot);
+                    merged[written..written + run].copy_from_slice(&longer[read..read + run]);
+                    run
+                }
+            };
+            (read, written) = (read + run, written + run);
+            if run < STRIDE {
+                break;
+            }
+        }
+        let same = longer.get(read).map_or(Match { slot: Slot::MAX, score: 0.0 }, |next| *next);
+        let is_same = same.slot == each.slot;
+        let score = std::hint::select_unpredictable(is_same, combine(same.score, each.score), each.score);
+        merged[written] = Match { slot: each.slot, score };
+        (read, written) = (read + usize::from(is_same), written + 1);
     }
-    merged.extend_from_slice(&left[at_left..]);
-    merged.extend_from_slice(&right[at_right..]);
+    merged.truncate(written);
+    merged.extend_from_slice(&longer[read..]);
     merged
 }
 

@@ -39,11 +39,14 @@ pub(super) fn page(view: &View<'_>, matches: &Matches, plan: &Plan) -> Result<Pa
         .iter()
         .map(|segment| plan.sort.iter().map(|key| Ranker::new(view, segment, key)).collect());
     let rankers: Vec<Vec<Ranker<'_>>> = rankers.collect::<Result<_>>()?;
+    // One more than the page needs shows whether another page follows.
+    let wanted = end.saturating_add(1);
+    let contenders = best_scoring(matches, plan, wanted);
+    let matches = contenders.as_ref().unwrap_or(matches);
     let mut candidates = Vec::new();
     for (segment, rankers) in view.layout.segments.iter().zip(&rankers) {
         let Some((id, others)) = rankers.split_last() else { continue };
-        // One more than the page needs shows whether another page follows.
-        for found in best_in_segment(segment, rankers, matches, plan, end.saturating_add(1))? {
+        for found in best_in_segment(segment, rankers, matches, plan, wanted)? {
             let position = Position(others.iter().map(|ranker| ranker.value(found)).collect::<Result<_>>()?);
             candidates.push(Candidate { segment, id, found, position });
         }
@@ -71,6 +74,34 @@ pub(super) fn page(view: &View<'_>, matches: &Matches, plan: &Plan) -> Result<Pa
     })
 }
 
+/// When the best scores come first, a cheap pass rules out all but the top few and their ties.
+fn best_scoring(matches: &Matches, plan: &Plan, wanted: usize) -> Option<Matches> {
+    let is_best_first = plan.sort.first().is_some_and(|key| matches!(key.by, SortBy::Score) && key.descending);
+    let Matches::Scored(matches) = matches else { return None };
+    if !is_best_first || plan.after.is_some() || matches.len() <= wanted {
+        return None;
+    }
+    let (mut kept, mut lowest) = (Vec::new(), 0.0);
+    let narrow = |kept: &mut Vec<Match>| {
+        let mut scores: Vec<f32> = kept.iter().map(|each| each.score).collect();
+        let lowest = *scores.select_nth_unstable_by(wanted - 1, |one, other| other.total_cmp(one)).1;
+        kept.retain(|each| each.score >= lowest);
+        lowest
+    };
+    let mut room = SMALLEST_BUFFER.max(2 * wanted);
+    for each in matches {
+        if each.score >= lowest {
+            kept.push(*each);
+            if kept.len() >= room {
+                lowest = narrow(&mut kept);
+                room = room.max(2 * kept.len());
+            }
+        }
+    }
+    narrow(&mut kept);
+    Some(Matches::Scored(kept))
+}
+
 fn best_in_segment(
     segment: &Segment,
     rankers: &[Ranker<'_>],
@@ -82,21 +113,13 @@ fn best_in_segment(
         .after
         .as_ref()
         .map(|after| rankers.iter().zip(&after.0).map(|(ranker, value)| ranker.rank_of(value)).collect());
-    let mut best =
-        Best { rankers, wanted, after: after.transpose()?, worst: None, kept: Vec::new(), lowest_score: 0.0 };
+    let mut best = Best { rankers, wanted, after: after.transpose()?, worst: None, kept: Vec::new() };
     match matches {
         Matches::Unscored(slots) => {
             ones(segment.part_of(slots).iter().copied())
                 .for_each(|doc| best.offer(Match { slot: segment.first_slot + doc, score: 0.0 }));
         }
-        Matches::Scored(matches) => {
-            let is_best_first = plan.sort.first().is_some_and(|key| matches!(key.by, SortBy::Score) && key.descending);
-            for found in &matches[in_segment(matches, segment)] {
-                if !is_best_first || found.score >= best.lowest_score {
-                    best.offer(*found);
-                }
-            }
-        }
+        Matches::Scored(matches) => matches[in_segment(matches, segment)].iter().for_each(|found| best.offer(*found)),
     }
     best.drop_worst();
     Ok(best.kept)
@@ -107,9 +130,8 @@ struct Best<'a> {
     rankers: &'a [Ranker<'a>],
     wanted: usize,
     after: Option<Vec<u64>>,
-    /// The ranks and the score of the last match that is still in the running.
+    /// The ranks of the last match that is still in the running.
     worst: Option<Vec<u64>>,
-    lowest_score: f32,
     kept: Vec<Match>,
 }
 
@@ -142,7 +164,6 @@ impl Best<'_> {
         };
         let worst = *self.kept.select_nth_unstable_by(self.wanted - 1, compare).1;
         self.worst = Some(rankers.iter().map(|ranker| ranker.rank(worst)).collect());
-        self.lowest_score = worst.score;
         self.kept.truncate(self.wanted);
     }
 }

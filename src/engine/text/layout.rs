@@ -8,6 +8,7 @@ use tantivy::{DocId, Index, InvertedIndexReader, SegmentReader};
 
 use super::FieldCodes;
 use super::index::TantivyFields;
+use super::slot_map::SlotMap;
 use crate::engine::bitmap::{Bitmap, WORD_BITS};
 use crate::engine::derived::{self, failed};
 use crate::engine::next_generation;
@@ -17,8 +18,6 @@ use crate::store::DocKey;
 
 /// A document's number within a layout: its segment's first slot plus its number in the segment.
 pub(in crate::engine) type Slot = u32;
-
-const NO_SLOT: Slot = Slot::MAX;
 
 #[derive(Clone)]
 pub(in crate::engine) struct Segment {
@@ -82,7 +81,7 @@ pub(in crate::engine) struct Layout {
     /// Every document that is not deleted.
     pub live: Arc<Bitmap>,
     slot_count: usize,
-    slot_of_key: Vec<Slot>,
+    slot_of_key: SlotMap,
 }
 
 impl Layout {
@@ -103,22 +102,22 @@ impl Layout {
             slot_count += segment.len().next_multiple_of(WORD_BITS);
             segment.first_slot = Slot::try_from(slot_count).and(Slot::try_from(first_slot)).map_err(failed)?;
         }
-        let highest_key = segments.iter().filter_map(|segment| segment.keys.iter().max()).max();
-        let mut slot_of_key = vec![NO_SLOT; highest_key.map_or(0, |key| key.0 as usize + 1)];
+        let live_documents = || {
+            segments.iter().flat_map(|segment| {
+                let live = (0..).zip(segment.keys.iter()).filter(|(doc, _)| !segment.reader.is_deleted(*doc));
+                live.map(|(doc, key)| (*key, segment.first_slot + doc))
+            })
+        };
+        let slot_of_key = SlotMap::new(live_documents());
         let mut live = Bitmap::empty(slot_count);
-        for segment in &segments {
-            for (doc, key) in (0..).zip(segment.keys.iter()).filter(|(doc, _)| !segment.reader.is_deleted(*doc)) {
-                slot_of_key[key.0 as usize] = segment.first_slot + doc;
-                live.insert(segment.first_slot + doc);
-            }
-        }
+        live.extend(live_documents().map(|(_, slot)| slot));
         Ok(Self { generation: next_generation(), segments, codes, live: Arc::new(live), slot_count, slot_of_key })
     }
 
     /// Only a live document has a slot, so a set made from keys never holds a deleted one.
     #[inline]
     pub(in crate::engine) fn slot(&self, key: DocKey) -> Option<Slot> {
-        self.slot_of_key.get(key.0 as usize).copied().filter(|slot| *slot != NO_SLOT)
+        self.slot_of_key.get(key)
     }
 
     pub(in crate::engine) fn no_slots(&self) -> Bitmap {

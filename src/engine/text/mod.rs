@@ -7,6 +7,7 @@ mod column;
 mod index;
 mod layout;
 mod lengths;
+mod slot_map;
 pub(super) mod terms;
 mod tokenizer;
 
