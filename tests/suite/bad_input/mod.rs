@@ -1,0 +1,5 @@
+//! A refusal gives the place, the cause and the nearest valid name, and changes nothing.
+
+mod configuration;
+mod queries;
+mod records;

@@ -1,0 +1,6 @@
+//! The commands, on a data directory and on a running server.
+
+mod demo;
+mod index;
+mod keys;
+mod search;

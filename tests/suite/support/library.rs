@@ -1,0 +1,66 @@
+//! An embedded index in a temporary directory.
+
+use serde_json::Value;
+use stackgate::{Caller, Config, Result, SearchAnswer, SearchRequest, Stackgate, Written};
+use tempfile::TempDir;
+
+pub struct Library {
+    pub gate: Stackgate,
+    directory: TempDir,
+}
+
+impl Library {
+    pub fn new(config: &str) -> Self {
+        Self::open(tempfile::tempdir().unwrap(), config)
+    }
+
+    pub fn open(directory: TempDir, config: &str) -> Self {
+        Self { gate: Stackgate::open(&directory, Config::from_toml(config).unwrap()).unwrap(), directory }
+    }
+
+    /// Holds these documents, of which those with no `access` are made open.
+    pub fn of(documents: impl IntoIterator<Item = Value>) -> Self {
+        let library = Self::new("");
+        let opened = documents.into_iter().map(|mut document| {
+            document.as_object_mut().unwrap().entry("access").or_insert(serde_json::json!({"visibility": "open"}));
+            document
+        });
+        library.put(opened).unwrap();
+        library
+    }
+
+    pub fn close(self) -> TempDir {
+        self.directory
+    }
+
+    pub fn put(&self, documents: impl IntoIterator<Item = Value>) -> Result<Written> {
+        self.gate.write(&Caller::indexer(), |batch| documents.into_iter().try_for_each(|each| batch.put(each)))
+    }
+
+    /// A guest's answer.
+    #[track_caller]
+    pub fn search(&self, request: &SearchRequest) -> SearchAnswer {
+        self.gate.search(&Caller::guest(), request).unwrap_or_else(|error| panic!("{error}: {request:?}"))
+    }
+
+    /// The ids that a guest gets, in the answer's order.
+    #[track_caller]
+    pub fn ranked(&self, request: &SearchRequest) -> Vec<String> {
+        self.search(request).hits.into_iter().map(|hit| hit.id).collect()
+    }
+
+    /// The ids that a caller finds, sorted.
+    #[track_caller]
+    pub fn finds(&self, caller: &Caller, query: &str) -> Vec<String> {
+        let answer = self.gate.search(caller, &SearchRequest::new(query).sort("id asc").limit(1000));
+        answer.unwrap_or_else(|error| panic!("{query}: {error}")).hits.into_iter().map(|hit| hit.id).collect()
+    }
+
+    /// Each case is a guest's query and the ids it finds, sorted and separated by spaces.
+    #[track_caller]
+    pub fn assert_finds(&self, cases: &[(&str, &str)]) {
+        let found = cases.iter().map(|(query, expected)| (query, expected, self.finds(&Caller::guest(), query)));
+        let wrong: Vec<_> = found.filter(|(_, expected, found)| **expected != found.join(" ")).collect();
+        assert!(wrong.is_empty(), "(query, expected, found): {wrong:?}");
+    }
+}

@@ -1,0 +1,39 @@
+//! Ways to reach Stackgate from a test: as a library, as a command and as a server.
+
+mod client;
+mod library;
+mod process;
+
+use serde_json::Value;
+
+pub use client::{Client, Reply, encoded};
+pub use library::Library;
+pub use process::{ADMIN_KEY, Folder, Outcome, Process, Server};
+
+pub const NONE: [&str; 0] = [];
+
+pub fn json_lines(records: &[Value]) -> String {
+    records.iter().map(|record| format!("{record}\n")).collect()
+}
+
+/// A JSON list of strings, sorted.
+#[track_caller]
+pub fn sorted(list: &Value) -> Vec<String> {
+    let mut names: Vec<String> = serde_json::from_value(list.clone()).unwrap_or_else(|_| panic!("not a list: {list}"));
+    names.sort();
+    names
+}
+
+/// The ids in a search's JSON answer, sorted.
+#[track_caller]
+pub fn hit_ids(answer: &Value) -> Vec<String> {
+    let hits = answer["hits"].as_array().unwrap_or_else(|| panic!("no hits in {answer}"));
+    sorted(&hits.iter().map(|hit| hit["id"].clone()).collect())
+}
+
+#[track_caller]
+pub fn assert_mentions(message: &str, parts: &[&str]) {
+    for part in parts {
+        assert!(message.contains(part), "expected {part:?} in {message:?}");
+    }
+}

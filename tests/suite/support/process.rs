@@ -1,0 +1,163 @@
+//! The real binary, run in a folder of its own.
+
+use std::io::{BufRead, BufReader, Write};
+use std::path::PathBuf;
+use std::process::{Child, ChildStdout, Command, Stdio};
+
+use serde_json::{Value, json};
+use tempfile::TempDir;
+
+use super::Client;
+
+pub const ADMIN_KEY: &str = "an-admin-key-for-tests";
+
+pub struct Folder(TempDir);
+
+impl Folder {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+        std::fs::write(self.path(name), content).unwrap();
+    }
+
+    /// The binary, with none of the developer's own Stackgate settings.
+    pub fn command(&self, arguments: &[&str]) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_stackgate"));
+        for (name, _) in std::env::vars_os().filter(|(name, _)| name.to_string_lossy().starts_with("STACKGATE_")) {
+            command.env_remove(name);
+        }
+        // A killed demo cannot remove its own temporary directory.
+        command.args(arguments).current_dir(&self.0).env("TMPDIR", self.0.path());
+        command
+    }
+
+    pub fn run(&self, arguments: &[&str]) -> Outcome {
+        Outcome::of(&mut self.command(arguments), b"")
+    }
+}
+
+#[derive(Debug)]
+pub struct Outcome {
+    pub code: Option<i32>,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+impl Outcome {
+    pub fn of(command: &mut Command, input: &[u8]) -> Self {
+        let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        child.stdin.take().unwrap().write_all(input).unwrap();
+        let output = child.wait_with_output().unwrap();
+        let text = |bytes| String::from_utf8(bytes).unwrap();
+        Self { code: output.status.code(), stdout: text(output.stdout), stderr: text(output.stderr) }
+    }
+
+    /// The standard output of a run that must have succeeded.
+    #[track_caller]
+    pub fn ok(self) -> String {
+        assert_eq!(self.code, Some(0), "{self:?}");
+        self.stdout
+    }
+
+    #[track_caller]
+    pub fn json(self) -> Value {
+        serde_json::from_str(&self.ok()).unwrap()
+    }
+
+    /// The standard error of a run that must have exited with 1.
+    #[track_caller]
+    pub fn failure(self) -> String {
+        assert_eq!(self.code, Some(1), "{self:?}");
+        self.stderr
+    }
+}
+
+/// A running command. Dropping it kills it with no chance to tidy up, as `kill -9` does.
+pub struct Process {
+    child: Child,
+    stdout: BufReader<ChildStdout>,
+}
+
+impl Process {
+    pub fn start(command: &mut Command) -> Self {
+        let mut child = command.stdin(Stdio::null()).stdout(Stdio::piped()).spawn().unwrap();
+        Self { stdout: BufReader::new(child.stdout.take().unwrap()), child }
+    }
+
+    /// Reads on to the next line that starts with `prefix`, and gives the rest of it.
+    pub fn line_after(&mut self, prefix: &str) -> String {
+        let mut lines = (&mut self.stdout).lines().map(Result::unwrap);
+        let rest = lines.find_map(|line| line.trim().strip_prefix(prefix).map(str::to_owned));
+        rest.unwrap_or_else(|| panic!("the process ended without printing {prefix:?}"))
+    }
+
+    pub fn url(&mut self) -> String {
+        self.line_after("Listening on ")
+    }
+}
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        self.child.kill().ok();
+        self.child.wait().ok();
+    }
+}
+
+/// `stackgate serve` on a free loopback port, with its data in the folder's `data`.
+pub struct Server {
+    _process: Process,
+    pub folder: Folder,
+    pub url: String,
+    pub guest: Client,
+    pub admin: Client,
+}
+
+impl Server {
+    pub fn start(config: &str, documents: &[Value]) -> Self {
+        let folder = Folder::new();
+        folder.write("stackgate.toml", config);
+        let server = Self::start_in(folder);
+        if !documents.is_empty() {
+            server.admin.push(documents).ok();
+        }
+        server
+    }
+
+    pub fn start_in(folder: Folder) -> Self {
+        let mut command = folder.command(&["serve", "--data", "data", "--listen", "127.0.0.1:0"]);
+        let mut process = Process::start(command.env("STACKGATE_ADMIN_KEY", ADMIN_KEY));
+        let url = process.url();
+        let guest = Client::new(&url);
+        Self { _process: process, folder, url, admin: guest.key(ADMIN_KEY), guest }
+    }
+
+    pub fn kill(self) -> Folder {
+        self.folder
+    }
+
+    /// Makes a key that is named after its scopes, as in `search-index`.
+    pub fn new_key(&self, scopes: &[&str]) -> String {
+        let created = self.admin.send("POST", "/v1/keys", json!({"name": scopes.join("-"), "scopes": scopes})).ok();
+        created["key"].as_str().unwrap().to_owned()
+    }
+
+    pub fn with_scopes(&self, scopes: &[&str]) -> Client {
+        self.guest.key(&self.new_key(scopes))
+    }
+
+    /// The admin key, speaking for a user.
+    pub fn user(&self, name: &str) -> Client {
+        self.admin.user(name)
+    }
+
+    /// Runs a command against this server, with the admin key.
+    pub fn run(&self, arguments: &[&str]) -> Outcome {
+        Outcome::of(self.folder.command(arguments).args(["--url", &self.url]).env("STACKGATE_KEY", ADMIN_KEY), b"")
+    }
+}
