@@ -52,6 +52,10 @@ impl StatedAccess {
         Ok(())
     }
 
+    pub(crate) fn is_silent(&self) -> bool {
+        self.object.is_none() && self.label.is_none() && !self.has_flat_field
+    }
+
     /// Whether this says nothing beyond what its author sees on the stored document, as when they
     /// fetch it and post it back. Only `seen` is consulted, so the answer reveals nothing.
     pub(crate) fn only_repeats(&self, visibility: &str, seen: &[Holding<'_>]) -> bool {
@@ -75,7 +79,7 @@ impl StatedAccess {
         let object = self.object.take().unwrap_or_default();
         let mut kept = Access::default();
         if let Some(stored) = stored {
-            kept = self.take_repeats(stored, object.owners.is_none());
+            kept = self.take_repeats(stored, object.owners.is_none(), policy);
         }
         let visibility = self.visibility(object.visibility.as_deref(), policy)?;
         let given_by_visibility = policy.visibility(&visibility);
@@ -96,7 +100,7 @@ impl StatedAccess {
 
     /// Takes out the flat values that repeat a stored owner or grant, and gives back what they
     /// repeat, so that a fetch and a re-post keep ownership and reasons.
-    fn take_repeats(&mut self, stored: &Access, keep_owners: bool) -> Access {
+    fn take_repeats(&mut self, stored: &Access, keep_owners: bool, policy: &Policy) -> Access {
         let same_label = self.label.as_deref() == Some(stored.effective_visibility());
         let owners: HashSet<&str> = stored.owners.iter().map(String::as_str).collect();
         let mut direct: HashMap<(&Agent, &str), Vec<&Grant>> = HashMap::new();
@@ -116,7 +120,8 @@ impl StatedAccess {
             let rank = audience(held);
             let grants = direct.get(&(agent, role.as_str())).filter(|_| rank.is_none() || same_label);
             kept.grants.extend(grants.into_iter().flatten().map(|grant| (*grant).clone()));
-            let is_the_visibility = rank.is_some_and(|rank| AUDIENCES[rank].1 == stored.visibility);
+            let is_the_visibility = rank.is_some_and(|rank| AUDIENCES[rank].1 == stored.visibility)
+                || policy.visibility(&stored.visibility).contains(held);
             is_the_visibility || !(is_owner || grants.is_some())
         });
         kept

@@ -38,7 +38,11 @@ impl Remote {
         };
         // Neither a proxy nor a redirect gets to see the key.
         let config = ureq::Agent::config_builder().proxy(None).max_redirects(0).http_status_as_error(false);
-        let agent = config.timeout_connect(Some(CONNECT_TIMEOUT)).build().into();
+        let agent = config
+            .output_buffer_size(crate::http::LARGEST_HEADERS)
+            .timeout_connect(Some(CONNECT_TIMEOUT))
+            .build()
+            .into();
         Ok(Self { url: url.trim_end_matches('/').to_owned(), key, agent })
     }
 

@@ -93,6 +93,18 @@ pub(crate) struct Field {
 }
 
 impl Field {
+    /// Whether a search for words in `named`, or in any field if `None`, covers this one.
+    /// A name with no suffix covers each suffix, so `title:` searches `title_tesim`.
+    pub(crate) fn is_searched_by(&self, named: Option<&Self>) -> bool {
+        let Some(named) = named else {
+            return self.boost > 0.0;
+        };
+        let has_stem = || {
+            self.kind != FieldKind::Untyped && self.name.rsplit_once('_').is_some_and(|(stem, _)| stem == named.name)
+        };
+        self.name == named.name || (named.kind == FieldKind::Untyped && has_stem())
+    }
+
     pub(crate) fn update_permission(&self) -> Permission {
         match self.requires.has(Permission::READ_FILES) {
             true => Permission::UPDATE_FILES,

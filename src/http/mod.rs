@@ -23,7 +23,7 @@ use axum::routing::{delete, get, post};
 pub(crate) use credentials::{CLIENT_IP_HEADER, GROUPS_HEADER, USER_HEADER};
 pub(crate) use parameters::Parameters;
 pub(crate) use search_parameters::search_request;
-pub(crate) use serve::serve;
+pub(crate) use serve::{LARGEST_HEADERS, serve};
 
 use crate::Stackgate;
 use crate::error::ErrorCode;

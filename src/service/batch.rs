@@ -9,6 +9,7 @@ use crate::config::Rules;
 use crate::document::{Fields, Pushed, into_object, is_suppressed, place};
 use crate::engine::Transaction;
 use crate::error::{Error, ErrorCode, Result};
+use crate::fields::value;
 use crate::identity::Caller;
 use crate::store::Entry;
 
@@ -39,6 +40,12 @@ pub struct Batch<'a, 'write> {
     rules: &'a Rules,
     written: Written,
     failure: Option<Error>,
+}
+
+struct PushOutcome {
+    fields: Fields,
+    access: Access,
+    unheeded_visibility: Option<String>,
 }
 
 impl Batch<'_, '_> {
@@ -117,20 +124,22 @@ impl Batch<'_, '_> {
         let pushed = Pushed::parse(into_object(record)?, self.rules)?;
         let id = pushed.id.clone();
         let stored = self.transaction.documents.by_id(&id)?;
-        let (fields, access) =
+        let outcome =
             self.outcome_of_push(pushed, stored.as_ref(), keep_access).map_err(|error| error.at(place(&id)))?;
-        self.transaction.put(stored.as_ref(), &id, &fields, &access)?;
-        self.warn_if_open(&id, &access);
+        self.transaction.put(stored.as_ref(), &id, &outcome.fields, &outcome.access)?;
+        self.warn_if_open(&id, &outcome.access);
+        self.written.warnings.extend(outcome.unheeded_visibility.map(|asked| {
+            format!(
+                "{} stays `{}` as its access was to be kept; the push says `{asked}`",
+                place(&id),
+                outcome.access.visibility
+            )
+        }));
         Ok(())
     }
 
-    fn outcome_of_push(
-        &self,
-        pushed: Pushed,
-        stored: Option<&Entry>,
-        mut keep_access: bool,
-    ) -> Result<(Fields, Access)> {
-        let Pushed { mut fields, access: stated, .. } = pushed;
+    fn outcome_of_push(&self, pushed: Pushed, stored: Option<&Entry>, mut keep_access: bool) -> Result<PushOutcome> {
+        let Pushed { mut fields, access: mut stated, .. } = pushed;
         let stored_access = stored.map(|stored| &stored.access);
         let stored_fields = |wanted: fn(&str) -> bool| {
             stored.map_or_else(|| Ok(Fields::new()), |stored| self.transaction.documents.fields(stored.key, wanted))
@@ -138,25 +147,27 @@ impl Batch<'_, '_> {
         if !self.author.writes_anything() {
             let sight = self.author.sight_for_push(stored_access)?;
             if !sight.held.has(Permission::MANAGE) {
-                self.author.check_access_untouched(&sight, &stated, &fields)?;
+                self.author.check_access_untouched(&sight, &std::mem::take(&mut stated), &fields)?;
                 keep_access = true;
             }
             fields = self.author.merge_fields(&sight, stored_fields(|_| true)?, fields)?;
         }
-        let mut access = match stored_access {
-            Some(kept) if keep_access => {
-                if fields.get(SUPPRESSED_FIELD).is_none_or(|given| crate::fields::value::each(given).next().is_none()) {
-                    fields.extend(stored_fields(|name| name == SUPPRESSED_FIELD)?);
-                }
-                kept.clone()
+        let is_silent = stated.is_silent();
+        let mut access = stated.replacing(stored_access, &self.rules.policy)?;
+        let mut unheeded_visibility = None;
+        if let Some(kept) = stored_access.filter(|_| keep_access) {
+            if fields.get(SUPPRESSED_FIELD).is_none_or(|given| value::each(given).next().is_none()) {
+                fields.extend(stored_fields(|name| name == SUPPRESSED_FIELD)?);
             }
-            Some(_) | None => stated.replacing(stored_access, &self.rules.policy)?,
-        };
+            let asked = std::mem::replace(&mut access, kept.clone()).visibility;
+            unheeded_visibility =
+                (!is_silent && asked != kept.visibility && asked != kept.effective_visibility()).then_some(asked);
+        }
         access.suppressed = is_suppressed(&fields);
         if let Some(before) = stored_access {
             self.author.check_grants(before, &access)?;
         }
-        Ok((fields, access))
+        Ok(PushOutcome { fields, access, unheeded_visibility })
     }
 
     /// Only a manager may learn what an audience holds.

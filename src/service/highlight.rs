@@ -22,8 +22,8 @@ struct Word {
 }
 
 pub(super) fn snippets(field: &Field, given: &Value, wanted: &[(Option<&Field>, &WordTest)]) -> Vec<String> {
-    let applies = |named: &Option<&Field>| named.map_or(field.boost > 0.0, |named| named.name == field.name);
-    let tests: Vec<&WordTest> = wanted.iter().filter(|(named, _)| applies(named)).map(|(_, test)| *test).collect();
+    let tests: Vec<&WordTest> =
+        wanted.iter().filter(|(named, _)| field.is_searched_by(*named)).map(|(_, test)| *test).collect();
     if tests.is_empty() {
         return Vec::new();
     }

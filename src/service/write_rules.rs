@@ -107,15 +107,13 @@ impl<'a> Author<'a> {
         }
         for (name, before) in stored {
             let field = self.rules.fields.field(&name);
-            if pushed.contains_key(&name)
-                || name == SUPPRESSED_FIELD
-                || (sight.sees(&field) && sight.held.has(field.update_permission()))
-            {
+            let (was_fetched, needed) = (sight.returns(&field, &[]), field.update_permission());
+            if pushed.contains_key(&name) || name == SUPPRESSED_FIELD || (was_fetched && sight.held.has(needed)) {
                 continue;
             }
             // Leaving out extracted text, or what a fetch would not give, is no attempt to remove it.
-            if sight.returns(&field, &[]) && field.update_permission() == Permission::UPDATE_METADATA {
-                return Err(self.needs(field.update_permission(), &format!("removing field {}", quoted(&name))));
+            if was_fetched && needed == Permission::UPDATE_METADATA {
+                return Err(self.needs(needed, &format!("removing field {}", quoted(&name))));
             }
             pushed.insert(name, before);
         }

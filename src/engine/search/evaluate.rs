@@ -12,7 +12,7 @@ use crate::query::Query;
 pub(super) fn scored(view: &View<'_>, query: &Query) -> Result<Matches> {
     match query {
         Query::Nothing => Ok(Matches::NONE),
-        Query::Words(field, test) => words::search(view, field.as_ref(), test).map(Matches::Scored),
+        Query::Words(field, test) => words::search(view, field.as_deref(), test).map(Matches::Scored),
         Query::Boosted(inner, boost) => Ok(scored(view, inner)?.boosted(*boost)),
         Query::Boolean { must, should, must_not } => {
             let fold = |queries: &[Query], join: fn(Matches, Matches) -> Matches| {

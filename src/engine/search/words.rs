@@ -31,22 +31,19 @@ pub(super) struct Searched {
 /// Decides, once for each field met in the dictionary, whether the query searches it.
 pub(super) struct Scope<'a> {
     view: &'a View<'a>,
-    named: Option<&'a Arc<Field>>,
+    named: Option<&'a Field>,
     met: FxHashMap<FieldCode, Option<Arc<Searched>>>,
 }
 
 impl<'a> Scope<'a> {
-    pub(super) fn new(view: &'a View<'a>, named: Option<&'a Arc<Field>>) -> Self {
+    pub(super) fn new(view: &'a View<'a>, named: Option<&'a Field>) -> Self {
         Self { view, named, met: FxHashMap::default() }
     }
 
     pub(super) fn searched(&mut self, code: FieldCode) -> Option<&Arc<Searched>> {
         let decide = || {
             let name = self.view.layout.codes.name(code)?;
-            let field = match self.named {
-                Some(named) => Some(Arc::clone(named)).filter(|named| named.name == name),
-                None => Some(self.view.rules.fields.field(name)).filter(|field| field.boost > 0.0),
-            }?;
+            let field = Some(self.view.rules.fields.field(name)).filter(|field| field.is_searched_by(self.named))?;
             Some(Arc::new(Searched { visible: self.view.holding(field.requires), field, code }))
         };
         self.met.entry(code).or_insert_with(decide).as_ref()
@@ -56,7 +53,7 @@ impl<'a> Scope<'a> {
 /// Fields by name: scores are then combined in an order that hidden documents cannot affect.
 type ByField<T> = BTreeMap<String, (Arc<Searched>, T)>;
 
-pub(super) fn search(view: &View<'_>, named: Option<&Arc<Field>>, test: &WordTest) -> Result<Vec<Match>> {
+pub(super) fn search(view: &View<'_>, named: Option<&Field>, test: &WordTest) -> Result<Vec<Match>> {
     let mut scope = Scope::new(view, named);
     let mut best = Vec::new();
     let mut add_field = |matches: Vec<Match>| {
@@ -83,14 +80,14 @@ pub(super) fn search(view: &View<'_>, named: Option<&Arc<Field>>, test: &WordTes
 }
 
 /// The documents in which the caller sees any text in the field.
-pub(super) fn having(view: &View<'_>, field: &Field) -> Result<Bitmap> {
-    let (mut slots, visible) = (view.layout.no_slots(), view.holding(field.requires));
-    if let Some(code) = view.layout.codes.code(&field.name) {
+pub(super) fn having(view: &View<'_>, named: &Field) -> Result<Bitmap> {
+    let (mut slots, mut scope) = (view.layout.no_slots(), Scope::new(view, Some(named)));
+    for code in view.layout.codes.starting_with(&named.name) {
+        let Some(searched) = scope.searched(code) else { continue };
         for segment in &view.layout.segments {
             let lengths = view.lengths(segment, code)?;
-            slots.extend(
-                in_both(lengths.present.words(), segment.part_of(&visible)).map(|doc| segment.first_slot + doc),
-            );
+            let docs = in_both(lengths.present.words(), segment.part_of(&searched.visible));
+            slots.extend(docs.map(|doc| segment.first_slot + doc));
         }
     }
     Ok(slots)

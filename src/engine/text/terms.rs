@@ -64,6 +64,10 @@ impl FieldCodes {
         self.codes.get(name).copied()
     }
 
+    pub(in crate::engine) fn starting_with(&self, prefix: &str) -> impl Iterator<Item = FieldCode> {
+        self.codes.iter().filter(move |(name, _)| name.starts_with(prefix)).map(|(_, code)| *code)
+    }
+
     pub(in crate::engine) fn name(&self, code: FieldCode) -> Option<&str> {
         self.names.get(code.number()).map(String::as_str)
     }

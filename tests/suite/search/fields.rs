@@ -14,6 +14,8 @@ fn a_text_field_matches_its_own_words_and_a_string_field_only_whole_values() {
     library.assert_finds(&[
         ("title_tesim:kelp", "a"),
         ("title_tesim:*", "a"),
+        ("title:kelp", "a"),
+        ("creator:*", "b"),
         ("subject_ssim:Marine", "b"),
         ("subject_ssim:marine", ""),
         ("subject_ssim:\"Marine ecology\"", "a"),

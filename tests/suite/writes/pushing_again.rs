@@ -97,8 +97,12 @@ fn a_curator_without_manage_who_reposts_a_fetch_changes_nothing() {
 }
 
 #[test]
-fn reposting_a_suppressed_document_keeps_the_visibility_that_it_will_return_to() {
-    assert_reposting_changes_nothing(Some("ann"), &[suppressed_thesis()]);
+fn a_repost_of_a_suppressed_document_cannot_be_told_from_closing_it_and_so_closes_it() {
+    let server = Server::start("", &[suppressed_thesis()]);
+    let owner = server.user("ann");
+    owner.push(&[owner.fields("thesis")]).ok();
+    assert_eq!(owner.access("thesis")["visibility"], "restricted");
+    assert_eq!(owner.access("thesis")["owner"], "ann");
 }
 
 #[test]
@@ -117,4 +121,24 @@ fn a_name_taken_out_of_a_fetched_flat_field_loses_its_access() {
     owner.push(&[with(owner.fields("thesis"), json!({"read_access_person_ssim": []}))]).ok();
     assert_eq!(server.user("read").sees(), NONE);
     assert_eq!(owner.access("thesis")["owner"], "ann");
+}
+
+#[test]
+fn a_repost_keeps_a_configured_visibility_that_a_grant_overlaps() {
+    let config = "visibilities.listed = [{group = 'public', role = 'discover'}, {group = 'registered', role = 'read'}]";
+    let access = json!({"visibility": "listed", "grants": [{"group": "registered", "role": "read"}]});
+    let server = Server::start(config, &[json!({"id": "a", "access": access})]);
+    let before = server.admin.access("a");
+    server.admin.push(&[server.admin.fields("a")]).ok();
+    assert_eq!(server.admin.access("a"), before);
+}
+
+#[test]
+fn keeping_access_warns_of_another_visibility_and_refuses_a_contradiction() {
+    let server = Server::start("", &[json!({"id": "a", "visibility_ssi": "open"})]);
+    let push = |document: Value| server.admin.send("POST", "/v1/documents?keep_access=true", document);
+    assert_eq!(push(json!({"id": "a"})).ok(), json!({"indexed": 1}));
+    let warnings = push(json!({"id": "a", "visibility_ssi": "restricted"})).ok()["warnings"].to_string();
+    assert!(warnings.contains("stays `open`"), "{warnings}");
+    push(json!({"id": "a", "visibility_ssi": "restricted", "read_access_group": "public"})).problem(400, "bad_access");
 }
