@@ -6,6 +6,7 @@ mod cli;
 mod currency;
 mod durability;
 mod identity;
+mod properties;
 mod search;
 mod support;
 mod writes;

@@ -1,0 +1,85 @@
+//! A data directory and the model, kept in step.
+
+use stackgate::{Batch, Caller, Config, ErrorCode, Stackgate};
+use tempfile::TempDir;
+
+use super::generate::{Generator, MISSING_ID};
+use super::model::{Model, Operation, Person, SETTINGS, Write};
+use super::run::Run;
+
+pub struct World {
+    pub gate: Stackgate,
+    pub model: Model,
+    config: Config,
+    directory: TempDir,
+}
+
+impl World {
+    pub fn new(caches: bool) -> Self {
+        let cache = if caches { "" } else { "cache_megabytes = 0" };
+        let config = Config::from_toml(&format!("{cache}\n{SETTINGS}")).unwrap();
+        let directory = tempfile::tempdir().unwrap();
+        Self { gate: Stackgate::open(&directory, config.clone()).unwrap(), model: Model::default(), config, directory }
+    }
+
+    pub fn reopened(self) -> Self {
+        let Self { gate, model, config, directory } = self;
+        drop(gate);
+        Self { gate: Stackgate::open(&directory, config.clone()).unwrap(), model, config, directory }
+    }
+
+    /// Pushes every id of the generator, over `writes` writes.
+    pub fn fill(&mut self, generator: &mut Generator, writes: usize, run: &mut Run) {
+        let ids = generator.ids();
+        for ids in ids.chunks(ids.len().div_ceil(writes)) {
+            let operations = ids.iter().map(|id| generator.fresh_put(id)).collect();
+            self.write(&Write { author: None, operations, is_abandoned: false }, run);
+        }
+    }
+
+    /// Makes a write in both, and requires them to accept and refuse the same operations.
+    pub fn write(&mut self, write: &Write, run: &mut Run) {
+        let author = write.author.as_ref();
+        let mut draft = self.model.clone();
+        let mut accepted = 0;
+        run.doing(format!("a write by {author:?}"));
+        let outcome = self.gate.write(&author.map_or_else(Caller::indexer, Person::caller), |batch| {
+            for operation in &write.operations {
+                run.doing(format!("{author:?} asks {operation:?}\nof {:?}", draft.records.get(operation.id())));
+                let (actual, expected) = (perform(batch, operation), draft.apply(author, operation));
+                assert_eq!(actual.clone().map_err(|error| error.code()), expected, "{actual:?}");
+                accepted += usize::from(actual.is_ok());
+                run.count("user's operation accepted", author.is_some() && actual.is_ok());
+                run.count("user's operation forbidden", expected == Err(ErrorCode::Forbidden));
+                run.count("access data refused", expected == Err(ErrorCode::BadAccess));
+            }
+            if write.is_abandoned { abandon(batch) } else { Ok(()) }
+        });
+        let expected = match author {
+            Some(Person { user: None, .. }) => Err(ErrorCode::Forbidden),
+            _ if write.is_abandoned => Err(ErrorCode::NotFound),
+            _ => Ok(accepted),
+        };
+        assert_eq!(outcome.map(|written| written.count).map_err(|error| error.code()), expected);
+        run.count("batch undone", expected.is_err() && accepted > 0);
+        if expected.is_ok() {
+            self.model = draft;
+        }
+    }
+}
+
+pub fn perform(batch: &mut Batch<'_, '_>, operation: &Operation) -> stackgate::Result<()> {
+    match operation {
+        Operation::Put { document, keep_access: false } => batch.put(document.to_json()),
+        Operation::Put { document, keep_access: true } => batch.put_keeping_access(document.to_json()),
+        Operation::PutMalformed { document, .. } => batch.put(document.clone()),
+        Operation::Delete { id } => batch.delete(id),
+        Operation::SetAccess { id, object } => batch.set_access(id, &object.to_json()).map(drop),
+        Operation::PatchAccess { id, patch } => batch.patch_access(id, &patch.to_json()).map(drop),
+    }
+}
+
+/// An error with which to fail a batch.
+pub fn abandon(batch: &mut Batch<'_, '_>) -> stackgate::Result<()> {
+    batch.delete(MISSING_ID)
+}
