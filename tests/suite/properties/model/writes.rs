@@ -101,8 +101,9 @@ impl Model {
         mut fields: Fields,
         stated: &Stated,
     ) -> Result<Record, ErrorCode> {
+        let access = self.meaning(stated, stored)?;
         let Some(kept) = stored.filter(|_| keep_access) else {
-            return Ok(Record { fields, access: self.meaning(stated, stored)? });
+            return Ok(Record { fields, access });
         };
         if let Some(flag) = kept.fields.get(SUPPRESSED) {
             fields.entry(SUPPRESSED).or_insert(flag.clone());
@@ -118,7 +119,8 @@ impl Model {
             return Err(Forbidden);
         }
         let fields = merged_fields(sight, &document.fields)?;
-        let record = self.pushed(Some(sight.record), keep_access || !manages, fields, &document.stated)?;
+        let stated = if manages { &document.stated } else { &Stated::default() };
+        let record = self.pushed(Some(sight.record), keep_access || !manages, fields, stated)?;
         // By choice, suppression is access and not a field.
         if record.is_suppressed() != sight.record.is_suppressed() {
             need(sight, "manage")?;
@@ -161,6 +163,7 @@ fn merged_fields(sight: &Sight<'_>, pushed: &Fields) -> Result<Fields, ErrorCode
     for field in super::FIELDS.iter().filter(|field| field.name != SUPPRESSED) {
         let may_change = sight.sees(field) && sight.held.contains(field.needs_to_change());
         match (sight.record.fields.get(field.name), pushed.get(field.name)) {
+            (Some(before), None) if !field.is_stored => drop(merged.insert(field.name, before.clone())),
             _ if may_change => {}
             (None, None) => {}
             (before, after) if before == after && sight.sees(field) => {}
