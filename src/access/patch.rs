@@ -55,19 +55,16 @@ impl AccessPatch {
             access.owners = owners;
         }
         for (index, removal) in self.remove.iter().enumerate() {
-            let before = access.grants.len();
             access.grants.retain(|grant| !removal.covers((grant.to.kind, &grant.to.name, &grant.role)));
-            if access.grants.len() == before {
-                check_nothing_left(&access, removal, policy)
-                    .map_err(|cause| refuse(&format!("access.remove[{index}]"), cause))?;
-            }
+            check_nothing_left(&access, removal, policy)
+                .map_err(|cause| refuse(&format!("access.remove[{index}]"), cause))?;
         }
         access.grants.extend(self.add);
         Ok(access.deduplicated())
     }
 }
 
-/// A removal that finds no grant is harmless, unless its author believes it revoked something.
+/// The author of a removal that succeeds will believe that it revoked the role.
 fn check_nothing_left(access: &Access, removal: &Removal, policy: &Policy) -> Result<(), String> {
     let Some(holding) = access.holdings_unless_suppressed(policy).find(|holding| removal.covers(holding.what())) else {
         return Ok(());
@@ -78,7 +75,7 @@ fn check_nothing_left(access: &Access, removal: &Removal, policy: &Policy) -> Re
         Source::Grant(_) => "grants",
     };
     Err(format!(
-        "{} {} holds `{}` through `{key}`, not through a grant; change `{key}` to take it away",
+        "{} {} holds `{}` through `{key}`; change `{key}` to take it away",
         holding.kind.as_str(),
         quoted(holding.name),
         holding.role,

@@ -20,8 +20,7 @@ pub(crate) struct StatedAccess {
     label: Option<String>,
     flat: Vec<(Agent, String)>,
     /// An empty flat field counts: it says that nobody holds the role.
-    has_flat_field: bool,
-    has_read_groups: bool,
+    flat_fields: Vec<FlatField>,
 }
 
 impl StatedAccess {
@@ -45,15 +44,14 @@ impl StatedAccess {
     }
 
     pub(crate) fn read_flat(&mut self, field: &FlatField, place: &str, value: &Value) -> Result<()> {
-        self.has_flat_field = true;
-        self.has_read_groups |= field.kind == AgentKind::Group && field.role == "read";
+        self.flat_fields.push(field.clone());
         let holders = names(value, place)?;
         self.flat.extend(holders.into_iter().map(|name| (Agent { kind: field.kind, name }, field.role.clone())));
         Ok(())
     }
 
     pub(crate) fn is_silent(&self) -> bool {
-        self.object.is_none() && self.label.is_none() && !self.has_flat_field
+        self.object.is_none() && self.label.is_none() && self.flat_fields.is_empty()
     }
 
     /// Whether this says nothing beyond what its author sees on the stored document, as when they
@@ -61,8 +59,10 @@ impl StatedAccess {
     pub(crate) fn only_repeats(&self, visibility: &str, seen: &[Holding<'_>]) -> bool {
         let seen: HashSet<_> = seen.iter().map(Holding::what).collect();
         let said: HashSet<_> = self.flat.iter().map(|(to, role)| (to.kind, to.name.as_str(), role.as_str())).collect();
-        let drops_a_read_group = self.has_read_groups
-            && seen.iter().any(|held| matches!(held, (AgentKind::Group, _, "read")) && !said.contains(held));
+        let is_listed_in =
+            |field: &FlatField, (kind, _, role): &(AgentKind, &str, &str)| field.kind == *kind && field.role == *role;
+        let drops_a_name =
+            seen.difference(&said).any(|held| self.flat_fields.iter().any(|field| is_listed_in(field, held)));
         let object_is_silent = self.object.as_ref().is_none_or(|object| {
             object.owners.is_none()
                 && object.grants.is_none()
@@ -70,7 +70,7 @@ impl StatedAccess {
         });
         object_is_silent
             && said.is_subset(&seen)
-            && !drops_a_read_group
+            && !drops_a_name
             && self.label.as_deref().is_none_or(|label| label == visibility)
     }
 
@@ -86,7 +86,10 @@ impl StatedAccess {
         let mut access = AccessObject { visibility: Some(visibility), ..object }.replacing(stored);
         access.owners.extend(kept.owners);
         access.grants.extend(kept.grants);
-        for held in self.flat {
+        // Under a new label, what the old visibility gave is left over from a fetch and is no grant.
+        let relabelled = stored.filter(|stored| self.label.as_ref().is_some_and(|label| *label != stored.visibility));
+        let left_over = relabelled.map_or(&[][..], |stored| policy.visibility(&stored.visibility));
+        for held in self.flat.into_iter().filter(|held| audience(held).is_some() || !left_over.contains(held)) {
             // A redefined visibility stands in for the read group that spells it.
             let spells_visibility =
                 held.1 == "read" && audience(&held).is_some_and(|rank| AUDIENCES[rank].1 == access.visibility);
@@ -162,7 +165,7 @@ impl StatedAccess {
                 named
             }
             (None, Some(label)) if is_more_closed(label) => return Err(disagreement(VISIBILITY_FIELD, label)),
-            (None, Some(label)) if !self.has_flat_field || is_spelled(label) => label,
+            (None, Some(label)) if self.flat_fields.is_empty() || is_spelled(label) => label,
             (None, Some(_) | None) => by_groups,
         };
         Ok(visibility.to_owned())

@@ -131,7 +131,7 @@ fn field_rules(layers: &[Layer], policy: &Policy) -> Result<Vec<FieldRule>> {
                 pattern: Glob::new(pattern.get_ref()),
                 layer: position,
                 requires: requires.transpose()?,
-                boost: field.boost.as_ref().map(|boost| *boost.get_ref()),
+                boost: field.boost.as_ref().map(|boost| boost.get_ref().abs()),
                 kind: field.kind,
             });
         }

@@ -49,7 +49,11 @@ pub(super) fn create(directory: &Path, schema: Schema) -> Result<Index> {
 pub(super) fn writer(index: &Index, heap_bytes: usize) -> Result<IndexWriter> {
     let options =
         IndexWriterOptions::builder().memory_budget_per_thread(heap_bytes).num_worker_threads(1).num_merge_threads(1);
-    index.writer_with_options(options.build()).map_err(failed)
+    let writer: IndexWriter = index.writer_with_options(options.build()).map_err(failed)?;
+    // A new writer's first operation is numbered as the last commit was, so a merge would take an
+    // uncommitted delete for a committed one. An empty batch uses that number up.
+    writer.run(Vec::new()).map_err(failed)?;
+    Ok(writer)
 }
 
 pub(super) fn commit(writer: &mut IndexWriter, stamp: &Stamp) -> Result<()> {
@@ -104,4 +108,28 @@ pub(super) fn each_block(
         postings.advance();
     }
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use tantivy::schema::INDEXED;
+
+    use super::*;
+
+    #[test]
+    fn a_merge_does_not_commit_a_new_writers_first_delete() {
+        let mut schema = Schema::builder();
+        let key = schema.add_u64_field(KEY_FIELD, INDEXED);
+        let index = Index::create_in_ram(schema.build());
+        for number in 0..2u64 {
+            let mut writer = writer(&index, 16 << 20).unwrap();
+            writer.add_document(tantivy::doc!(key => number)).unwrap();
+            writer.commit().unwrap();
+        }
+        let mut writer = writer(&index, 16 << 20).unwrap();
+        writer.delete_term(key_term(key, DocKey(0)));
+        writer.merge(&index.searchable_segment_ids().unwrap()).wait().unwrap();
+        drop(writer);
+        assert_eq!(index.reader().unwrap().searcher().num_docs(), 2);
+    }
 }

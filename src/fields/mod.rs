@@ -106,7 +106,7 @@ impl Field {
     }
 
     pub(crate) fn update_permission(&self) -> Permission {
-        match self.requires.has(Permission::READ_FILES) {
+        match self.name.starts_with("all_text") || self.requires.has(Permission::READ_FILES) {
             true => Permission::UPDATE_FILES,
             false => Permission::UPDATE_METADATA,
         }

@@ -8,6 +8,8 @@ use crate::wording::unknown;
 
 const MOST_SLIPS: usize = 2;
 const UNSUPPORTED_STEMS: [&str; 2] = ["embargo_release_date", "lease_expiration_date"];
+/// Keys of `access` that close a document, and so must not pass for fields.
+const MISPLACED_KEYS: [&str; 2] = ["embargo", "lease"];
 
 /// Why a field of this name is refused, if it is. `stem` is the name without its type suffix.
 pub(super) fn objection(name: &str, stem: &str, policy: &Policy) -> Option<String> {
@@ -16,10 +18,16 @@ pub(super) fn objection(name: &str, stem: &str, policy: &Policy) -> Option<Strin
     }
     let lower = stem.trim().to_lowercase();
     let stem = lower.strip_suffix("_ssim").unwrap_or(&lower);
-    let resembles = |valid: &str| strsim::osa_distance(stem, valid) <= MOST_SLIPS;
+    let whole = name.trim().to_lowercase();
+    // The slip may be in the suffix, which then is not known as one.
+    let readings = [stem, &whole, whole.rsplit_once('_').map_or(&whole, |(before, _)| before)];
+    let resembles = |valid: &str| readings.iter().any(|reading| strsim::osa_distance(reading, valid) <= MOST_SLIPS);
     let meant = |valid: &str| Some(format!("not an access field; did you mean `{valid}`?"));
 
-    if UNSUPPORTED_STEMS.contains(&stem) {
+    if whole.starts_with("access.") || MISPLACED_KEYS.contains(&whole.as_str()) {
+        return Some("not an access field; access data goes inside the `access` object".to_owned());
+    }
+    if UNSUPPORTED_STEMS.into_iter().any(resembles) {
         return Some("embargo and lease dates are not supported in this version".to_owned());
     }
     if let Some(flat) = FlatField::parse(stem) {
@@ -30,18 +38,26 @@ pub(super) fn objection(name: &str, stem: &str, policy: &Policy) -> Option<Strin
             return Some(unknown("role", &flat.role, policy.role_names()));
         }
     }
-    let spelling = if stem == name.trim().to_lowercase() { Spelling::Bare } else { Spelling::Samvera };
+    let spelling = if stem == whole { Spelling::Bare } else { Spelling::Samvera };
     let closest = FlatField::all(policy)
         .filter_map(|flat| Some((flat.aliases().map(|alias| strsim::osa_distance(stem, &alias)).min()?, flat)))
         .min_by_key(|(distance, _)| *distance);
     if let Some((0..=MOST_SLIPS, flat)) = closest {
         return meant(&flat.name(spelling));
     }
+    let has_known_suffix = lower != whole;
+    let is_slip_for = |valid: &str, valid_stem: &str| match has_known_suffix {
+        true => strsim::osa_distance(stem, valid_stem) <= MOST_SLIPS,
+        false => {
+            strsim::osa_distance(&whole, valid) <= MOST_SLIPS || strsim::osa_distance(&whole, valid_stem) <= MOST_SLIPS
+        }
+    };
     // `visibility_sim` and the like are copies that sites keep for facets.
-    if resembles("visibility") && !name.starts_with("visibility_") {
+    let is_a_copy = ["visibility_sim", "visibility_ssim", "visibility_tesim"].contains(&name);
+    if is_slip_for(VISIBILITY_FIELD, "visibility") && !is_a_copy {
         return meant(VISIBILITY_FIELD);
     }
-    if resembles("suppressed") && name != SUPPRESSED_FIELD {
+    if is_slip_for(SUPPRESSED_FIELD, "suppressed") && name != SUPPRESSED_FIELD {
         return meant(SUPPRESSED_FIELD);
     }
     None

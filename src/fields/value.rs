@@ -50,6 +50,12 @@ pub(crate) fn as_text(value: &Value) -> Result<Cow<'_, str>, String> {
 pub(crate) fn check(kind: FieldKind, value: &Value) -> Result<(), String> {
     match kind {
         FieldKind::Integer | FieldKind::Float | FieldKind::Date | FieldKind::Boolean => encode(kind, value).map(drop),
+        // JSON's parser has already rounded it, and in text every digit counts.
+        FieldKind::Text | FieldKind::English | FieldKind::String | FieldKind::StringWithWords | FieldKind::SortKey
+            if value.is_f64() && value.as_f64().is_some_and(|number| number.abs() >= i64::MAX as f64) =>
+        {
+            Err("the number is too long to keep its digits; put it in quotation marks".to_owned())
+        }
         _ => as_text(value).map(drop),
     }
 }

@@ -31,7 +31,8 @@ impl Credential {
         if has_link || headers.contains_key(LINK_HEADER) {
             return Err(bad_credential("this share link is not valid"));
         }
-        let scopes = only(headers, AUTHORIZATION.as_str())?.map(|header| key_scopes(server, header)).transpose()?;
+        let digest = only(headers, AUTHORIZATION.as_str())?.map(key_digest).transpose()?;
+        let scopes = digest.map(|digest| key_scopes(server, digest)).transpose()?;
         let has = |scope: Scope| scopes.as_ref().is_some_and(|scopes| scopes.contains(&scope));
         let ours = headers.keys().map(|name| name.as_str()).filter(|name| name.starts_with("x-stackgate"));
         let mut is_spoken_for = false;
@@ -61,6 +62,7 @@ impl Credential {
         if !(has(Scope::Admin) || has(Scope::Index)) {
             caller.writes = Writes::Nothing;
         }
+        caller.key = digest.filter(|digest| *digest != server.admin_key);
         Ok(Self { caller, scopes })
     }
 
@@ -90,10 +92,13 @@ fn only<'a>(headers: &'a HeaderMap, name: &str) -> Result<Option<&'a HeaderValue
     }
 }
 
-fn key_scopes(server: &Server, header: &HeaderValue) -> Result<Vec<Scope>> {
+fn key_digest(header: &HeaderValue) -> Result<KeyDigest> {
     let secret = secret(header)
         .ok_or_else(|| bad_credential("expected `Authorization: Bearer KEY`, or the key as the Basic password"))?;
-    let digest = KeyDigest::of(&secret);
+    Ok(KeyDigest::of(&secret))
+}
+
+fn key_scopes(server: &Server, digest: KeyDigest) -> Result<Vec<Scope>> {
     if digest == server.admin_key {
         return Ok(vec![Scope::Admin]);
     }

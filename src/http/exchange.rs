@@ -2,6 +2,7 @@
 
 use std::net::SocketAddr;
 use std::sync::Arc;
+use std::time::Duration;
 
 use axum::body::{Body, Bytes, to_bytes};
 use axum::extract::{ConnectInfo, FromRequestParts, Path};
@@ -16,9 +17,11 @@ use super::{Parameters, Server};
 use crate::Stackgate;
 use crate::error::{ErrorCode, Result};
 use crate::identity::Caller;
+use crate::service::keys::check_not_revoked;
 
 /// For a body that holds one search, one `access` object or one key.
 const SMALL_BODY: usize = 4 << 20;
+const BODY_TIMEOUT: Duration = Duration::from_secs(300);
 
 /// The only way for a handler to reach the service, and it always comes with the caller.
 pub(super) struct Exchange {
@@ -46,7 +49,14 @@ impl Exchange {
         work: impl FnOnce(&Stackgate, &Caller) -> Result<Response> + Send + 'static,
     ) -> Answer {
         self.parameters.finish()?;
-        let finished = tokio::task::spawn_blocking(move || work(&self.server.gate, &self.credential.caller)).await;
+        let finished = tokio::task::spawn_blocking(move || {
+            let (gate, caller) = (&self.server.gate, &self.credential.caller);
+            if caller.key.is_some() {
+                gate.engine.store.read(|connection| check_not_revoked(connection, caller))?;
+            }
+            work(gate, caller)
+        });
+        let finished = finished.await;
         Ok(finished.map_err(|cause| ErrorCode::Internal.because(cause.to_string()))??)
     }
 
@@ -74,9 +84,9 @@ pub(super) async fn json_body(body: Body) -> Result<Option<Value>> {
 }
 
 async fn bytes(body: Body, limit: usize) -> Result<Bytes> {
-    to_bytes(body, limit)
-        .await
-        .map_err(|_| ErrorCode::TooLarge.because(format!("the body is cut short, or over the limit of {limit} bytes")))
+    let read = tokio::time::timeout(BODY_TIMEOUT, to_bytes(body, limit)).await;
+    let read = read.map_err(|_| refuse("body", format!("did not arrive within {} seconds", BODY_TIMEOUT.as_secs())))?;
+    read.map_err(|_| ErrorCode::TooLarge.because(format!("the body is cut short, or over the limit of {limit} bytes")))
 }
 
 /// The `{id}` of a route.

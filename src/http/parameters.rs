@@ -8,6 +8,9 @@ use crate::error::{Error, ErrorCode, Result};
 use crate::fields::value;
 use crate::wording::{described, quoted, unknown};
 
+const LONGEST_NAME: usize = 64;
+const MOST_VALUES: usize = 4096;
+
 #[derive(Debug, Default)]
 pub(crate) struct Parameters {
     given: Vec<(String, String)>,
@@ -34,6 +37,12 @@ impl Parameters {
             body.as_object().ok_or_else(|| refuse("body", format!("expected an object, found {}", described(body))))?;
         for (name, given) in keys {
             for one in value::each(given) {
+                if name.len() > LONGEST_NAME || self.given.len() >= MOST_VALUES {
+                    let cause = format!(
+                        "at most {MOST_VALUES} values can be given, under names of at most {LONGEST_NAME} bytes"
+                    );
+                    return Err(refuse(&quoted(name), cause));
+                }
                 let text = value::as_text(one).map_err(|cause| refuse(&quoted(name), cause))?;
                 self.given.push((name.clone(), text.into_owned()));
             }

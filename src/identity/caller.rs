@@ -2,6 +2,8 @@
 
 use std::net::IpAddr;
 
+use super::KeyDigest;
+
 /// The person or program on whose behalf an operation runs. Every operation takes one.
 ///
 /// A caller holds only what their credential said. Their full groups are resolved from the
@@ -22,6 +24,8 @@ pub struct Caller {
     pub(crate) address: Option<IpAddr>,
     pub(crate) holds_everything: bool,
     pub(crate) writes: Writes,
+    /// The service key that vouches for them, which may be revoked while a request is under way.
+    pub(crate) key: Option<KeyDigest>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,6 +46,7 @@ impl Caller {
             address: None,
             holds_everything: false,
             writes: Writes::AsPermitted,
+            key: None,
         }
     }
 

@@ -65,8 +65,11 @@ impl Plan {
     pub(crate) fn new(request: &SearchRequest, rules: &Rules) -> Result<Self> {
         check_sizes(request)?;
         let schema = &rules.fields;
+        let mut terms = 0;
+        let query = parse(&request.query, Dialect::Search, schema, &mut terms).map_err(|error| error.at("query"))?;
         let filters = request.filters.iter().map(|filter| {
-            parse(filter, Dialect::Filter, schema).map_err(|error| error.at(format!("filter {}", quoted(filter))))
+            parse(filter, Dialect::Filter, schema, &mut terms)
+                .map_err(|error| error.at(format!("filter {}", quoted(filter))))
         });
         let permission =
             request.permission.as_deref().map_or(Ok(Permission::DISCOVER), |name| rules.policy.permission(name));
@@ -81,7 +84,7 @@ impl Plan {
         };
         let patterns = |names: &[String]| names.iter().map(|name| Glob::new(name)).collect();
         Ok(Self {
-            query: parse(&request.query, Dialect::Search, schema).map_err(|error| error.at("query"))?,
+            query,
             filters: filters.collect::<Result<_>>()?,
             permissions: PermissionSet::from(Permission::DISCOVER).with(permission),
             facets: facets.collect::<Result<_>>()?,

@@ -22,11 +22,12 @@ pub(super) enum Dialect {
     Filter,
 }
 
-pub(super) fn parse(text: &str, dialect: Dialect, schema: &FieldSchema) -> Result<Query> {
+/// `terms` counts on from earlier parts of the same request.
+pub(super) fn parse(text: &str, dialect: Dialect, schema: &FieldSchema, terms: &mut usize) -> Result<Query> {
     if text.trim().is_empty() {
         return Ok(Query::Everything);
     }
-    let mut parser = Parser { text, rest: text, dialect, schema, depth: 0, terms: 0 };
+    let mut parser = Parser { text, rest: text, dialect, schema, depth: 0, terms };
     let query = parser.sequence(None)?;
     match parser.rest.is_empty() {
         true => Ok(query.unwrap_or(Query::Nothing)),
@@ -70,7 +71,7 @@ struct Parser<'a> {
     dialect: Dialect,
     schema: &'a FieldSchema,
     depth: usize,
-    terms: usize,
+    terms: &'a mut usize,
 }
 
 type Scope<'a> = Option<&'a Arc<Field>>;
@@ -201,10 +202,6 @@ impl<'a> Parser<'a> {
             let inner = inner.or(field.map(|_| Query::Nothing));
             return if self.eat(&[')']) { Ok(inner) } else { Err(self.refuse(start, "this `(` is never closed")) };
         }
-        self.terms += 1;
-        if self.terms > MOST_TERMS {
-            return Err(self.refuse(start, format!("a query can hold at most {MOST_TERMS} terms")));
-        }
         let literal = match self.quoted_text()? {
             Some(text) => Literal::Text(text),
             None if field.is_some() && self.rest.starts_with(['[', '{']) => self.range()?,
@@ -213,7 +210,12 @@ impl<'a> Parser<'a> {
         if self.rest.starts_with('~') {
             return Err(self.refuse(self.rest, "fuzzy and proximity search with `~` are not supported"));
         }
-        leaf::query(field, literal).map_err(|cause| self.refuse(start, cause))
+        let query = leaf::query(field, literal).map_err(|cause| self.refuse(start, cause))?;
+        *self.terms += query.as_ref().map_or(0, Query::word_count).max(1);
+        if *self.terms > MOST_TERMS {
+            return Err(self.refuse(start, format!("a query and its filters can hold at most {MOST_TERMS} terms")));
+        }
+        Ok(query)
     }
 
     fn term(&mut self) -> Literal {
@@ -277,7 +279,10 @@ impl<'a> Parser<'a> {
         }
         let boost =
             self.unescaped(ends_term).join("*").parse().ok().filter(|boost| (0.0..=LARGEST_BOOST).contains(boost));
-        boost.map(Some).ok_or_else(|| self.refuse(start, format!("`^` needs a number from 0 to {LARGEST_BOOST}")))
+        // Adding zero turns -0, whose bits sort after every score's, into 0.
+        boost
+            .map(|boost: f32| Some(boost + 0.0))
+            .ok_or_else(|| self.refuse(start, format!("`^` needs a number from 0 to {LARGEST_BOOST}")))
     }
 
     /// Reads up to the first unescaped character that `ends`, as the pieces between unescaped stars.

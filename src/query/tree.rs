@@ -72,6 +72,11 @@ impl Query {
         Self::Boolean { must, should: Vec::new(), must_not: Vec::new() }
     }
 
+    pub(super) fn word_count(&self) -> usize {
+        let words = |test: &WordTest| if let WordTest::Phrase(words) = test { words.len() } else { 1 };
+        self.wanted_words().into_iter().map(|(_, test)| words(test)).sum()
+    }
+
     /// The word tests that can make a document match, for highlighting.
     pub(crate) fn wanted_words(&self) -> Vec<(Option<&Field>, &WordTest)> {
         match self {

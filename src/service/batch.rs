@@ -22,6 +22,7 @@ impl Stackgate {
         let author = Author::new(caller, self.rules());
         author.check_writes()?;
         self.engine.write(|transaction| {
+            super::keys::check_not_revoked(transaction.documents.0, caller)?;
             let mut batch =
                 Batch { transaction, author, rules: self.rules(), written: Written::default(), failure: None };
             changes(&mut batch)?;
@@ -115,7 +116,7 @@ impl Batch<'_, '_> {
             let access = change(&stored.access)?;
             batch.author.check_grants(&stored.access, &access)?;
             batch.transaction.set_access(&stored, &access)?;
-            batch.warn_if_open(id, &access);
+            batch.warn_if_open(id, Some(&stored), &access);
             Ok(access.to_json())
         })
     }
@@ -127,7 +128,7 @@ impl Batch<'_, '_> {
         let outcome =
             self.outcome_of_push(pushed, stored.as_ref(), keep_access).map_err(|error| error.at(place(&id)))?;
         self.transaction.put(stored.as_ref(), &id, &outcome.fields, &outcome.access)?;
-        self.warn_if_open(&id, &outcome.access);
+        self.warn_if_open(&id, stored.as_ref(), &outcome.access);
         self.written.warnings.extend(outcome.unheeded_visibility.map(|asked| {
             format!(
                 "{} stays `{}` as its access was to be kept; the push says `{asked}`",
@@ -171,9 +172,9 @@ impl Batch<'_, '_> {
     }
 
     /// Only a manager may learn what an audience holds.
-    fn warn_if_open(&mut self, id: &str, access: &Access) {
+    fn warn_if_open(&mut self, id: &str, stored: Option<&Entry>, access: &Access) {
         let mut open_to = access.open_despite_visibility(&self.rules.policy).peekable();
-        if open_to.peek().is_none() || self.author.check_manages(access).is_err() {
+        if open_to.peek().is_none() || stored.is_some_and(|stored| self.author.check_manages(&stored.access).is_err()) {
             return;
         }
         self.written.warnings.extend(open_to.map(|holding| {

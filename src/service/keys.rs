@@ -2,6 +2,7 @@
 //! use them while a server has the indexes open.
 
 use chrono::{SecondsFormat, Utc};
+use rusqlite::Connection;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{ErrorCode, Result};
@@ -23,7 +24,7 @@ pub(crate) struct KeyRing<'a>(&'a Store);
 
 impl<'a> KeyRing<'a> {
     pub(crate) fn open(store: &'a Store, caller: &Caller) -> Result<Self> {
-        match *caller == Caller::administrator() {
+        match caller.holds_everything {
             true => Ok(Self(store)),
             false => {
                 Err(ErrorCode::Forbidden
@@ -69,4 +70,12 @@ impl<'a> KeyRing<'a> {
 /// `None` for a secret that is no key.
 pub(crate) fn scopes_of(store: &Store, digest: KeyDigest) -> Result<Option<Vec<Scope>>> {
     store.read(|connection| Keys(connection).scopes(digest))
+}
+
+/// A request can wait long for its body or its turn, and its key must still be good when it runs.
+pub(crate) fn check_not_revoked(connection: &Connection, caller: &Caller) -> Result<()> {
+    match caller.key.map(|digest| Keys(connection).scopes(digest)).transpose()? {
+        Some(None) => Err(ErrorCode::BadCredential.because("this key is not valid")),
+        Some(Some(_)) | None => Ok(()),
+    }
 }

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::present::Sight;
 use super::write_rules::Author;
 use super::{Document, FacetValue, Hit, Identity, Permissions, SearchAnswer, Stackgate, highlight, no_such_document};
-use crate::access::{Holding, Source, Subject};
+use crate::access::{Holding, Permission, PermissionSet, Source, Subject};
 use crate::error::{ErrorCode, Result};
 use crate::fields::{Field, FieldUse};
 use crate::identity::{Caller, Writes};
@@ -66,7 +66,8 @@ impl Stackgate {
                 subject.holds_everything.then(|| json!({"permissions": permissions, "origin": "superuser"}));
             let by_grant = subject.own_holdings(&entry.access, policy).filter_map(|holding| {
                 let gained = subject.gains(holding.role, policy);
-                (!gained.is_empty()).then(|| because(&holding, policy.permission_names(gained)))
+                (!gained.is_empty())
+                    .then(|| because(&holding, policy.permission_names(gained), sight.held.has(Permission::MANAGE)))
             });
             Ok(Permissions { because: as_superuser.into_iter().chain(by_grant).collect(), permissions })
         })
@@ -77,7 +78,8 @@ impl Stackgate {
         let policy = &self.rules().policy;
         let permission = policy.permission(permission).map_err(|cause| ErrorCode::BadRequest.because(cause))?;
         let entry = self.engine.store.read(|connection| Documents(connection).by_id(id))?;
-        Ok(entry.is_some_and(|entry| self.subject(caller).permissions(&entry.access, policy).has(permission)))
+        let needed = PermissionSet::from(Permission::DISCOVER).with(permission);
+        Ok(entry.is_some_and(|entry| self.subject(caller).permissions(&entry.access, policy).has_all(needed)))
     }
 
     /// The caller's user, and every group that they are in.
@@ -135,10 +137,12 @@ impl Stackgate {
     }
 }
 
-fn because(holding: &Holding<'_>, permissions: Vec<String>) -> Value {
+fn because(holding: &Holding<'_>, permissions: Vec<String>, manages: bool) -> Value {
     let (origin, detail) = match holding.source {
         Source::Visibility(visibility) => ("visibility", Some(("visibility", visibility))),
         Source::Owner => ("owner", None),
+        // The reason for a grant to everyone is a note among staff.
+        Source::Grant(grant) if grant.to.is_audience() && !manages => (grant.origin.as_str(), None),
         Source::Grant(grant) => (grant.origin.as_str(), grant.reason.as_deref().map(|reason| ("reason", reason))),
     };
     let described =

@@ -55,28 +55,37 @@ type ByField<T> = BTreeMap<String, (Arc<Searched>, T)>;
 
 pub(super) fn search(view: &View<'_>, named: Option<&Field>, test: &WordTest) -> Result<Vec<Match>> {
     let mut scope = Scope::new(view, named);
-    let mut best = Vec::new();
-    let mut add_field = |matches: Vec<Match>| {
-        best = matches::merge(std::mem::take(&mut best), matches, |one, other| {
-            let (high, low) = if one > other { (one, other) } else { (other, one) };
-            high + OTHER_FIELD_SHARE * low
-        });
-    };
+    let mut by_field = Vec::new();
     let boost = |searched: &Searched| if searched.field.boost > 0.0 { searched.field.boost } else { 1.0 };
     match test {
         WordTest::Phrase(words) => {
             for (searched, mut matches) in frequencies(&mut scope, words)?.into_values() {
                 relevance::score(view, &searched, boost(&searched), &mut matches)?;
-                add_field(matches);
+                by_field.push(matches);
             }
         }
         WordTest::Pattern(_) | WordTest::Range(..) => {
             for (searched, slots) in expansions(&mut scope, test)?.into_values() {
-                add_field(matches::with_score(&slots, boost(&searched)));
+                by_field.push(matches::with_score(&slots, boost(&searched)));
             }
         }
     }
-    Ok(best)
+    by_field.retain(|matches| !matches.is_empty());
+    Ok(best_field_first(by_field))
+}
+
+fn best_field_first(mut by_field: Vec<Vec<Match>>) -> Vec<Match> {
+    let larger = |one: f32, other: f32| if one > other { one } else { other };
+    let blend = |best: f32, sum: f32| best + OTHER_FIELD_SHARE * (sum - best);
+    if by_field.len() <= 2 {
+        let (one, other) = (by_field.pop().unwrap_or_default(), by_field.pop().unwrap_or_default());
+        return matches::merge(one, other, |one, other| blend(larger(one, other), one + other));
+    }
+    let sums =
+        by_field.iter().fold(Vec::new(), |sums, field| matches::merge(sums, field.clone(), |one, other| one + other));
+    let mut best = by_field.into_iter().fold(Vec::new(), |best, field| matches::merge(best, field, larger));
+    best.iter_mut().zip(sums).for_each(|(each, sum)| each.score = blend(each.score, sum.score));
+    best
 }
 
 /// The documents in which the caller sees any text in the field.

@@ -3,3 +3,4 @@
 mod configuration;
 mod queries;
 mod records;
+mod unheeded;

@@ -29,6 +29,13 @@ impl Model {
         }
         access.visibility = visibility(stated, &flat)?;
         flat.retain(|grant| !visibility_grants(access.visibility).contains(grant));
+        if let Some(stored) =
+            stored.filter(|stored| stated.label.is_some_and(|label| label != stored.access.visibility))
+        {
+            flat.retain(|grant| {
+                grant.audience().is_some() || !visibility_grants(stored.access.visibility).contains(grant)
+            });
+        }
         for grant in flat {
             if grant.audience().is_some() { &mut access.with_visibility } else { &mut access.grants }.push(grant);
         }
@@ -76,13 +83,12 @@ impl Patch {
         access.owners = owners.unwrap_or(access.owners);
         access.grants = grants.unwrap_or(access.grants);
         for removed in &self.remove {
-            let is_grant = access.grants.contains(removed) || access.with_visibility.contains(removed);
-            // By choice, removing what only the visibility or ownership gives is refused.
-            if !is_grant && access.recorded().contains(removed) {
-                return Err(BadAccess);
-            }
             access.grants.retain(|grant| grant != removed);
             access.with_visibility.retain(|grant| grant != removed);
+            // By choice, removing what the visibility or ownership also gives is refused.
+            if access.recorded().contains(removed) {
+                return Err(BadAccess);
+            }
         }
         access.grants.extend(&self.add);
         Ok(access)

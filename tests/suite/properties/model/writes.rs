@@ -146,14 +146,16 @@ fn need(sight: &Sight<'_>, permission: Name) -> Result<(), ErrorCode> {
 }
 
 /// By choice, a push without `manage` that asks for other access is refused and not just ignored.
-/// That takes in any list of owners or grants, and a list of read groups that leaves one out.
+/// That takes in any list of owners or grants, and a flat field that leaves one out.
 fn only_repeats(sight: &Sight<'_>, stated: &Stated) -> bool {
     let AccessObject { visibility, owners, grants } = stated.object.clone().unwrap_or_default();
     let flat: Vec<Grant> = stated.flat.iter().map(|(_, grant)| *grant).collect();
-    let is_read_group = |grant: &&Grant| matches!(grant, Grant { agent: Agent::Group(_), role: "read" });
-    let drops_a_read_group = flat.iter().any(|grant| is_read_group(&grant))
-        && sight.grants.iter().filter(is_read_group).any(|grant| !flat.contains(grant));
-    (owners.is_none() && grants.is_none() && !drops_a_read_group)
+    let share_a_field = |one: &Grant, other: &Grant| {
+        one.role == other.role && matches!(one.agent, Agent::Group(_)) == matches!(other.agent, Agent::Group(_))
+    };
+    let drops_a_name =
+        sight.grants.iter().any(|seen| !flat.contains(seen) && flat.iter().any(|said| share_a_field(seen, said)));
+    (owners.is_none() && grants.is_none() && !drops_a_name)
         && flat.iter().all(|grant| sight.grants.contains(grant))
         && stated.label.into_iter().chain(visibility).all(|each| each == sight.visibility)
 }
