@@ -57,7 +57,11 @@ pub use config::Config;
 pub use error::{Error, ErrorCode, Result};
 pub use identity::Caller;
 pub use query::SearchRequest;
-pub use service::{Batch, Document, FacetValue, Hit, Identity, Permissions, SearchAnswer, Stackgate, Written};
+pub use service::{
+    Batch, ChangedHolding, Changes, Document, FacetValue, Hit, Holders, Identity, Job, JobState, Permissions,
+    ReindexRequest, SearchAnswer, Stackgate, Upcoming, Verification, Written,
+};
+pub use store::StaleTemplate;
 
 /// The `stackgate` binary's `main`. Not part of the library's interface.
 #[cfg(feature = "cli")]

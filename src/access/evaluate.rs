@@ -1,16 +1,28 @@
-//! The one evaluator. Fetch, authorize and writes ask it about one document; the search filter
-//! is its two halves, [`Access::holdings`] and [`Subject::gains`], joined by an index.
+//! The one evaluator starts here: what a document's own record gives at an instant.
+//!
+//! [`super::Lineage`] adds its ancestors, and [`super::Subject`] the caller. Fetch, authorize and
+//! writes join the three for one document; the search filter joins them through an index.
 
-use std::collections::HashSet;
+use super::template::Participation;
+use super::{
+    Access, AgentKind, Applies, Deadline, Grant, Instant, OWNER_ROLE, Period, PeriodKind, Permission, Policy,
+    RESTRICTED,
+};
 
-use super::{Access, AgentKind, Grant, OWNER_ROLE, PUBLIC, PermissionSet, Policy, RESTRICTED};
+/// The rules, and the instant at which they are applied.
+#[derive(Clone, Copy)]
+pub(crate) struct When<'a> {
+    pub policy: &'a Policy,
+    pub at: Instant,
+}
 
-/// A role that a user or group has on a document now.
+/// A role that a document gives to a user or group.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Holding<'a> {
     pub kind: AgentKind,
     pub name: &'a str,
     pub role: &'a str,
+    pub applies: Applies,
     pub source: Source<'a>,
 }
 
@@ -19,109 +31,146 @@ pub(crate) enum Source<'a> {
     Visibility(&'a str),
     Owner,
     Grant(&'a Grant),
+    /// The document's own template.
+    Participant(Participation),
+}
+
+/// What keeps a recorded role from being in force.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Obstacle {
+    Embargo(Instant),
+    Lease(Instant),
+    Suppression,
+    Expiry(Instant),
+    Root,
 }
 
 impl<'a> Holding<'a> {
+    pub(crate) fn of_visibility(visibility: &'a str, policy: &'a Policy) -> impl Iterator<Item = Self> {
+        policy.visibility(visibility).iter().map(move |(agent, role)| Self {
+            kind: agent.kind,
+            name: &agent.name,
+            role,
+            applies: Applies::Here,
+            source: Source::Visibility(visibility),
+        })
+    }
+
     /// Who holds which role, whatever the source.
     pub(crate) fn what(&self) -> (AgentKind, &'a str, &'a str) {
         (self.kind, self.name, self.role)
     }
+
+    pub(crate) fn expires(&self) -> bool {
+        matches!(self.source, Source::Grant(Grant { until: Some(_), .. }))
+    }
+
+    pub(crate) fn is_for_the_public(&self) -> bool {
+        self.kind == AgentKind::Group && self.name == super::PUBLIC
+    }
+
+    pub(crate) fn is_for_an_audience(&self) -> bool {
+        self.kind.is_audience(self.name)
+    }
+}
+
+impl PeriodKind {
+    pub(crate) fn end(self, deadline: Deadline, policy: &Policy) -> Instant {
+        match self {
+            Self::Embargo => policy.calendar.embargo_end(deadline),
+            Self::Lease => policy.calendar.instant(deadline),
+        }
+    }
 }
 
 impl Access {
-    pub(crate) fn effective_visibility(&self) -> &str {
-        if self.suppressed { RESTRICTED } else { &self.visibility }
+    pub(crate) fn in_force(&self, kind: PeriodKind, when: When<'_>) -> Option<&Period> {
+        self.period(kind).filter(|period| when.at < kind.end(period.until, when.policy))
     }
 
-    /// Everything in force on the document.
-    pub(crate) fn holdings<'a>(&'a self, policy: &'a Policy) -> impl Iterator<Item = Holding<'a>> {
-        self.holdings_unless_suppressed(policy).filter(|holding| match holding.source {
-            Source::Visibility(_) => !self.suppressed,
-            Source::Grant(grant) => !(self.suppressed && grant.to.is_audience()),
-            Source::Owner => true,
-        })
+    pub(crate) fn embargo_in_force(&self, when: When<'_>) -> Option<&Period> {
+        self.in_force(PeriodKind::Embargo, when)
     }
 
-    /// What the document gives once nothing is suspended.
-    pub(crate) fn holdings_unless_suppressed<'a>(&'a self, policy: &'a Policy) -> impl Iterator<Item = Holding<'a>> {
-        let by_visibility = policy.visibility(&self.visibility).iter().map(|(agent, role)| Holding {
-            kind: agent.kind,
-            name: &agent.name,
-            role,
-            source: Source::Visibility(&self.visibility),
-        });
+    pub(crate) fn lease_in_force(&self, when: When<'_>) -> Option<&Period> {
+        self.in_force(PeriodKind::Lease, when)
+    }
+
+    pub(super) fn embargo_end(&self, when: When<'_>) -> Option<Instant> {
+        self.embargo_in_force(when).map(|embargo| PeriodKind::Embargo.end(embargo.until, when.policy))
+    }
+
+    /// The visibility after suppression, embargo and lease. It may be `parent`.
+    pub(crate) fn own_visibility(&self, when: When<'_>) -> &str {
+        let period = self.embargo_in_force(when).or_else(|| self.lease_in_force(when));
+        if self.suppressed { RESTRICTED } else { period.map_or(&self.visibility, |period| &period.during) }
+    }
+
+    /// What stands in place of `visibility`.
+    pub(crate) fn visibility_obstacle(&self, when: When<'_>) -> Option<Obstacle> {
+        let lease =
+            || self.lease_in_force(when).map(|lease| Obstacle::Lease(when.policy.calendar.instant(lease.until)));
+        self.suppressed
+            .then_some(Obstacle::Suppression)
+            .or_else(|| self.embargo_end(when).map(Obstacle::Embargo))
+            .or_else(lease)
+    }
+
+    /// What owners, grants and the document's own template give, in force or not.
+    pub(crate) fn recorded(&self) -> impl Iterator<Item = Holding<'_>> {
         let by_ownership = self.owners.iter().map(|name| Holding {
             kind: AgentKind::User,
             name,
             role: OWNER_ROLE,
+            applies: Applies::Both,
             source: Source::Owner,
         });
         let by_grant = self.grants.iter().map(|grant| Holding {
             kind: grant.to.kind,
             name: &grant.to.name,
             role: &grant.role,
+            applies: grant.applies,
             source: Source::Grant(grant),
         });
-        by_visibility.chain(by_ownership).chain(by_grant)
+        let by_template =
+            self.template.iter().flat_map(super::Template::on_container).map(|(agent, role, participation)| Holding {
+                kind: agent.kind,
+                name: &agent.name,
+                role,
+                applies: Applies::Here,
+                source: Source::Participant(participation),
+            });
+        by_ownership.chain(by_grant).chain(by_template)
     }
 
-    /// The holdings that open a `restricted` document to a whole audience.
-    pub(crate) fn open_despite_visibility<'a>(&'a self, policy: &'a Policy) -> impl Iterator<Item = Holding<'a>> {
-        self.holdings(policy).filter(|holding| {
-            self.visibility == RESTRICTED && matches!(holding.source, Source::Grant(grant) if grant.to.is_audience())
-        })
-    }
-}
-
-/// A caller whose groups have been resolved.
-#[derive(Clone, Debug)]
-pub(crate) struct Subject {
-    pub user: Option<String>,
-    pub groups: HashSet<String>,
-    /// A superuser, or the administrator.
-    pub holds_everything: bool,
-}
-
-impl Subject {
-    /// What every caller is at the least.
-    pub(crate) fn public() -> Self {
-        Self { user: None, groups: HashSet::from([PUBLIC.to_owned()]), holds_everything: false }
-    }
-
-    pub(crate) fn is(&self, kind: AgentKind, name: &str) -> bool {
-        match kind {
-            AgentKind::User => self.user.as_deref() == Some(name),
-            AgentKind::Group => self.groups.contains(name),
+    /// What, on this document itself, keeps one of its recorded holdings from being in force.
+    pub(crate) fn obstacle(&self, holding: &Holding<'_>, when: When<'_>) -> Option<Obstacle> {
+        if let Source::Grant(Grant { until: Some(until), .. }) = holding.source
+            && let end = when.policy.calendar.instant(*until)
+            && end <= when.at
+        {
+            return Some(Obstacle::Expiry(end));
         }
-    }
-
-    /// Every name for which [`Self::is`] holds.
-    pub(crate) fn names(&self) -> impl Iterator<Item = (AgentKind, &str)> {
-        let user = self.user.iter().map(|name| (AgentKind::User, name.as_str()));
-        user.chain(self.groups.iter().map(|name| (AgentKind::Group, name.as_str())))
-    }
-
-    /// What a role gives this subject: nothing that writes, unless there is a user.
-    pub(crate) fn gains(&self, role: &str, policy: &Policy) -> PermissionSet {
-        match self.user {
-            Some(_) => policy.role(role),
-            None => policy.role(role).within(policy.read_only()),
+        if !holding.is_for_an_audience() {
+            return None;
         }
-    }
-
-    pub(crate) fn own_holdings<'a>(
-        &'a self,
-        access: &'a Access,
-        policy: &'a Policy,
-    ) -> impl Iterator<Item = Holding<'a>> {
-        access.holdings(policy).filter(|holding| self.is(holding.kind, holding.name))
-    }
-
-    pub(crate) fn permissions(&self, access: &Access, policy: &Policy) -> PermissionSet {
-        if self.holds_everything {
-            return policy.everything();
+        if self.suppressed {
+            return Some(Obstacle::Suppression);
         }
-        self.own_holdings(access, policy)
-            .fold(PermissionSet::NONE, |held, holding| held.with(self.gains(holding.role, policy)))
+        let only_discovers = || when.policy.role(holding.role) == Permission::DISCOVER.into();
+        self.embargo_end(when).filter(|_| !only_discovers()).map(Obstacle::Embargo)
+    }
+
+    /// Everything in force that the document's own record gives, here or below.
+    pub(crate) fn holdings<'a>(&'a self, when: When<'a>) -> impl Iterator<Item = Holding<'a>> {
+        let recorded = self.recorded().filter(move |holding| self.obstacle(holding, when).is_none());
+        Holding::of_visibility(self.own_visibility(when), when.policy).chain(recorded)
+    }
+
+    /// Every instant at which anything above, or the history, gives another answer.
+    pub(crate) fn turning_points<'a>(&'a self, policy: &'a Policy) -> impl Iterator<Item = Instant> {
+        let periods = PeriodKind::BOTH.into_iter().filter_map(|kind| Some(kind.end(self.period(kind)?.until, policy)));
+        let grants = self.grants.iter().filter_map(|grant| grant.until).map(|until| policy.calendar.instant(until));
+        periods.chain(grants).chain(self.history.iter().filter_map(|ending| ending.at))
     }
 }

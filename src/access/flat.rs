@@ -2,7 +2,9 @@
 
 use serde::Deserialize;
 
-use super::{AgentKind, Policy};
+use super::{AgentKind, Applies, Policy};
+
+const INHERITABLE: &str = "inheritable_";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -14,10 +16,12 @@ pub(crate) enum Spelling {
 }
 
 /// The users, or the groups, that hold one role.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct FlatField {
     pub role: String,
     pub kind: AgentKind,
+    /// Hydra's `inheritable_` fields, whose grants apply only below.
+    pub is_inheritable: bool,
 }
 
 const ENDINGS: [(&str, AgentKind); 6] = [
@@ -32,14 +36,21 @@ const ENDINGS: [(&str, AgentKind); 6] = [
 impl FlatField {
     /// Reads a name of this shape, whether or not its role is defined.
     pub(crate) fn parse(name: &str) -> Option<Self> {
-        ENDINGS
-            .iter()
-            .find_map(|(ending, kind)| Some(Self { role: name.strip_suffix(ending)?.to_owned(), kind: *kind }))
+        let (is_inheritable, name) = name.strip_prefix(INHERITABLE).map_or((false, name), |rest| (true, rest));
+        let (role, kind) = ENDINGS.iter().find_map(|(ending, kind)| Some((name.strip_suffix(ending)?, *kind)))?;
+        Some(Self { role: role.to_owned(), kind, is_inheritable })
     }
 
-    /// One for the groups and one for the users of each role.
     pub(crate) fn all(policy: &Policy) -> impl Iterator<Item = Self> {
-        policy.role_names().flat_map(|role| AgentKind::BOTH.map(|kind| Self { role: role.to_owned(), kind }))
+        let kinds =
+            [false, true].into_iter().flat_map(|is_inheritable| AgentKind::BOTH.map(|kind| (kind, is_inheritable)));
+        kinds.flat_map(|(kind, is_inheritable)| {
+            policy.role_names().map(move |role| Self { role: role.to_owned(), kind, is_inheritable })
+        })
+    }
+
+    pub(crate) fn applies(&self) -> Applies {
+        if self.is_inheritable { Applies::Below } else { Applies::Here }
     }
 
     pub(crate) fn name(&self, spelling: Spelling) -> String {
@@ -49,11 +60,15 @@ impl FlatField {
             (Spelling::Samvera, AgentKind::Group) => "_access_group_ssim",
             (Spelling::Samvera, AgentKind::User) => "_access_person_ssim",
         };
-        format!("{}{ending}", self.role)
+        self.with_ending(ending)
     }
 
     /// Every name that means this field.
     pub(crate) fn aliases(&self) -> impl Iterator<Item = String> {
-        ENDINGS.iter().filter(|(_, kind)| *kind == self.kind).map(|(ending, _)| format!("{}{ending}", self.role))
+        ENDINGS.iter().filter(|(_, kind)| *kind == self.kind).map(|(ending, _)| self.with_ending(ending))
+    }
+
+    fn with_ending(&self, ending: &str) -> String {
+        format!("{}{}{ending}", if self.is_inheritable { INHERITABLE } else { "" }, self.role)
     }
 }

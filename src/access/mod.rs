@@ -1,29 +1,54 @@
-//! The access model: pure types and the one evaluator. Nothing here does I/O.
+//! The access model: pure types and the one evaluator. Nothing here does I/O or reads a clock.
 
+mod copies;
+mod dated_field;
 mod evaluate;
 mod flat;
+mod flat_visibility;
+mod group;
+mod history;
 mod json;
+mod lineage;
+mod network;
+mod object;
 mod patch;
 mod permission;
 mod policy;
 mod record;
+mod restate;
 mod stated;
+mod subject;
+mod template;
+mod template_json;
+mod time;
 
-pub(crate) use evaluate::{Holding, Source, Subject};
+pub(crate) use dated_field::DatedField;
+pub(crate) use evaluate::{Holding, Obstacle, Source, When};
 pub(crate) use flat::{FlatField, Spelling};
-pub(crate) use json::{AccessObject, checked_name};
+pub(crate) use group::{GroupDefinition, LocalGroup, LocalGroups};
+pub(crate) use json::checked_name;
+pub(crate) use lineage::{Ancestor, Claim, Lineage, Standing};
+pub(crate) use network::Network;
+pub(crate) use object::{AccessObject, without_nulls};
 pub(crate) use patch::AccessPatch;
 pub(crate) use permission::{Permission, PermissionSet};
 pub(crate) use policy::Policy;
-pub(crate) use record::{Access, Agent, AgentKind, Grant, Origin};
+pub(crate) use record::{Access, Agent, AgentKind, Applies, Grant, Origin, Period, PeriodKind, TemplateUse};
 pub(crate) use stated::StatedAccess;
+pub(crate) use subject::Subject;
+pub(crate) use template::Template;
+pub(crate) use time::{Calendar, Deadline, Instant};
 
 pub(crate) const PUBLIC: &str = "public";
 pub(crate) const REGISTERED: &str = "registered";
 pub(crate) const RESTRICTED: &str = "restricted";
+/// The visibility that is whatever the parent's is.
+pub(crate) const FOLLOWS_PARENT: &str = "parent";
 pub(crate) const OWNER_ROLE: &str = "edit";
 pub(crate) const VISIBILITY_FIELD: &str = "visibility_ssi";
 pub(crate) const SUPPRESSED_FIELD: &str = "suppressed_bsi";
+/// Hydra's name for the parent.
+pub(crate) const PARENT_FIELD: &str = "isGovernedBy_ssim";
 
 /// The groups that stand for an audience and not for named people, widest first, each with the
 /// visibility that it spells among a document's read groups.

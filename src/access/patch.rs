@@ -2,14 +2,15 @@
 
 use serde_json::Value;
 
-use super::json::{ACCESS_KEYS, agent_and_role, grant, list, object, refuse};
-use super::{Access, AccessObject, Agent, AgentKind, Grant, Origin, Policy, Source};
+use super::json::{GRANT_KEYS, agent, grant, list, object, refuse, role};
+use super::object::ACCESS_KEYS;
+use super::{Access, AccessObject, Agent, AgentKind, Grant, Holding, Origin, Policy, Source};
 use crate::error::Result;
 use crate::wording::quoted;
 
 #[derive(Clone, Debug)]
 pub(crate) struct AccessPatch {
-    set: AccessObject,
+    pub set: AccessObject,
     remove: Vec<Removal>,
     add: Vec<Grant>,
 }
@@ -31,53 +32,70 @@ impl AccessPatch {
     pub(crate) fn parse(value: &Value, policy: &Policy) -> Result<Self> {
         let keys = object(value, "access", &[&ACCESS_KEYS[..], &["add", "remove"]].concat())?;
         let listed = |key: &str| keys.get(key).unwrap_or(&Value::Null);
+        let removal = |item: &Value, place: &str| {
+            let keys = object(item, place, &GRANT_KEYS)?;
+            Ok(Removal { from: agent(keys, place)?, role: role(keys, place, policy)? })
+        };
+        let addition = |item: &Value, place: &str| match grant(item, place, policy)? {
+            added if added.origin.is_a_template() => Err(refuse(place, "only a template can give a template's grant")),
+            added => Ok(added),
+        };
         Ok(Self {
             set: AccessObject::from_keys(keys, policy)?,
-            remove: list(listed("remove"), "access.remove", |item, place| {
-                agent_and_role(item, place, policy).map(|(from, role)| Removal { from, role })
-            })?,
-            add: list(listed("add"), "access.add", |item, place| grant(item, place, policy))?,
+            remove: list(listed("remove"), "access.remove", removal)?,
+            add: list(listed("add"), "access.add", addition)?,
         })
     }
 
-    /// Sets the named keys, then removes, then adds.
-    pub(crate) fn applied_to(self, stored: &Access, policy: &Policy) -> Result<Access> {
-        let mut access = stored.clone();
-        let is_part_of_visibility = |grant: &Grant| grant.origin == Origin::Visibility;
-        if let Some(grants) = self.set.grants {
-            access.grants = grants;
+    /// Whether the patch takes this role away from its holder.
+    pub(crate) fn revokes(&self, holding: &Holding<'_>) -> bool {
+        self.remove.iter().any(|removal| removal.covers(holding.what()))
+    }
+
+    /// Sets the named keys, then removes, then adds. Joining the templates is left to the caller.
+    pub(crate) fn applied_to(&self, stored: &Access, policy: &Policy) -> Result<Access> {
+        let (mut access, set) = (stored.clone(), self.set.clone());
+        if let Some(grants) = set.grants {
+            access.grants.retain(|grant| grant.origin.is_a_template());
+            access.grants.splice(..0, grants);
         }
-        if let Some(visibility) = self.set.visibility {
-            access.visibility = visibility;
-            access.grants.retain(|grant| !is_part_of_visibility(grant));
+        if let Some(visibility) = set.visibility {
+            (access.visibility, access.visibility_is_unstated) = (visibility, false);
+            access.grants.retain(|grant| grant.origin != Origin::Visibility);
         }
-        if let Some(owners) = self.set.owners {
-            access.owners = owners;
-        }
+        access.owners = set.owners.unwrap_or(access.owners);
+        access.embargo = set.embargo.unwrap_or(access.embargo);
+        access.lease = set.lease.unwrap_or(access.lease);
+        access.parent = set.parent.unwrap_or(access.parent);
+        access.root = set.root.unwrap_or(access.root);
         for (index, removal) in self.remove.iter().enumerate() {
-            access.grants.retain(|grant| !removal.covers((grant.to.kind, &grant.to.name, &grant.role)));
+            let removed =
+                access.grants.extract_if(.., |grant| removal.covers((grant.to.kind, &grant.to.name, &grant.role)));
+            for grant in removed {
+                if let Some(used) = access.templates.iter_mut().find(|used| grant.origin.is_template(&used.id)) {
+                    used.withheld.push((grant.to, grant.role));
+                }
+            }
             check_nothing_left(&access, removal, policy)
                 .map_err(|cause| refuse(&format!("access.remove[{index}]"), cause))?;
         }
-        access.grants.extend(self.add);
+        access.grants.extend(self.add.iter().cloned());
         Ok(access.deduplicated())
     }
 }
 
 /// The author of a removal that succeeds will believe that it revoked the role.
 fn check_nothing_left(access: &Access, removal: &Removal, policy: &Policy) -> Result<(), String> {
-    let Some(holding) = access.holdings_unless_suppressed(policy).find(|holding| removal.covers(holding.what())) else {
+    let mut holdings = Holding::of_visibility(&access.visibility, policy).chain(access.recorded());
+    let Some(holding) = holdings.find(|holding| removal.covers(holding.what())) else {
         return Ok(());
     };
     let key = match holding.source {
         Source::Visibility(_) => "visibility",
         Source::Owner => "owner",
         Source::Grant(_) => "grants",
+        Source::Participant(_) => "template",
     };
-    Err(format!(
-        "{} {} holds `{}` through `{key}`; change `{key}` to take it away",
-        holding.kind.as_str(),
-        quoted(holding.name),
-        holding.role,
-    ))
+    let (kind, name) = (holding.kind.as_str(), quoted(holding.name));
+    Err(format!("{kind} {name} holds `{}` through `{key}`; change `{key}` to take it away", holding.role))
 }

@@ -12,6 +12,8 @@ impl Permission {
     pub(crate) const UPDATE_FILES: Self = Self(4);
     pub(crate) const DELETE: Self = Self(5);
     pub(crate) const MANAGE: Self = Self(6);
+    pub(crate) const DEPOSIT: Self = Self(7);
+    pub(crate) const VIEW_EMBARGOED: Self = Self(8);
 
     /// Each built-in name, in the order of the constants, and whether it writes.
     pub(super) const BUILT_IN: [(&'static str, bool); 9] = [

@@ -2,13 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use super::{Agent, Permission, PermissionSet};
+use super::{Agent, AgentKind, Calendar, FOLLOWS_PARENT, Permission, PermissionSet};
 use crate::wording::unknown;
 
 /// Documents store the names of roles and visibilities, never their meaning, so a change here
 /// needs no reindex. A stored name that is no longer defined gives nothing.
 #[derive(Clone, Debug)]
 pub(crate) struct Policy {
+    pub calendar: Calendar,
     permissions: Vec<String>,
     everything: PermissionSet,
     writing: PermissionSet,
@@ -17,14 +18,15 @@ pub(crate) struct Policy {
 }
 
 impl Policy {
-    /// The nine built-in permissions, with no role or visibility yet.
-    pub(crate) fn new() -> Self {
+    /// The nine built-in permissions and the visibility `parent`, with no role yet.
+    pub(crate) fn new(calendar: Calendar) -> Self {
         let mut policy = Self {
+            calendar,
             permissions: Vec::new(),
             everything: PermissionSet::NONE,
             writing: PermissionSet::NONE,
             roles: BTreeMap::new(),
-            visibilities: BTreeMap::new(),
+            visibilities: BTreeMap::from([(FOLLOWS_PARENT.to_owned(), Vec::new())]),
         };
         for (name, writes) in Permission::BUILT_IN {
             policy.push_permission(name, writes);
@@ -113,9 +115,18 @@ impl Policy {
         self.visibilities.get(name).map_or(&[], Vec::as_slice)
     }
 
+    pub(crate) fn visibilities(&self) -> impl Iterator<Item = (&str, &[(Agent, String)])> {
+        self.visibilities.iter().map(|(name, grants)| (name.as_str(), grants.as_slice()))
+    }
+
+    pub(crate) fn gives_visibility_to(&self, group: &str) -> bool {
+        self.visibilities.values().flatten().any(|(agent, _)| agent.kind == AgentKind::Group && agent.name == group)
+    }
+
     /// Everything here that shapes the access index; when it changes, the index is made again.
     pub(crate) fn index_shape(&self) -> String {
-        let roles: Vec<&str> = self.role_names().collect();
+        // Whether a role only discovers decides whether an embargo suspends it.
+        let roles: Vec<_> = self.roles.iter().map(|(name, set)| (name, *set == Permission::DISCOVER.into())).collect();
         serde_json::json!([roles, self.visibilities]).to_string()
     }
 }

@@ -1,8 +1,11 @@
 //! One document's access, as it is stored.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
-use super::{AUDIENCES, RESTRICTED};
+use super::history::Ending;
+use super::{AUDIENCES, Deadline, LocalGroup, RESTRICTED, Template};
 
 /// Users and groups are separate namespaces: a user named `public` is one person.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -35,28 +38,50 @@ pub(crate) struct Agent {
     pub name: String,
 }
 
-impl Agent {
-    pub(crate) fn is_audience(&self) -> bool {
-        self.kind.is_audience(&self.name)
-    }
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Origin {
     #[default]
     Direct,
     /// A further audience among the flat read or download groups. It goes when the visibility changes.
     Visibility,
+    /// Copied from the template of the document with this id.
+    Template(String),
 }
 
 impl Origin {
-    pub(crate) fn as_str(self) -> &'static str {
+    pub(crate) fn as_str(&self) -> &'static str {
         match self {
             Self::Direct => "direct",
             Self::Visibility => "visibility",
+            Self::Template(_) => "template",
         }
     }
+
+    pub(crate) fn template(&self) -> Option<&str> {
+        match self {
+            Self::Template(id) => Some(id),
+            Self::Direct | Self::Visibility => None,
+        }
+    }
+
+    pub(crate) fn is_a_template(&self) -> bool {
+        self.template().is_some()
+    }
+
+    pub(super) fn is_template(&self, id: &str) -> bool {
+        self.template() == Some(id)
+    }
+}
+
+/// Whether a grant holds on its document, on the descendants, or on both.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Applies {
+    #[default]
+    Here,
+    Below,
+    Both,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -67,45 +92,152 @@ pub(crate) struct Grant {
     #[serde(default, skip_serializing_if = "is_default")]
     pub origin: Origin,
     #[serde(default, skip_serializing_if = "is_default")]
+    pub applies: Applies,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub until: Option<Deadline>,
+    #[serde(default, skip_serializing_if = "is_default")]
     pub reason: Option<String>,
+}
+
+impl Grant {
+    /// As a flat field or a template gives it.
+    pub(super) fn plain(to: Agent, role: &str, origin: Origin) -> Self {
+        Self { to, role: role.to_owned(), origin, applies: Applies::Here, until: None, reason: None }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum PeriodKind {
+    Embargo,
+    Lease,
+}
+
+impl PeriodKind {
+    /// The one that outranks the other comes first.
+    pub(crate) const BOTH: [Self; 2] = [Self::Embargo, Self::Lease];
+
+    pub(crate) fn as_str(self) -> &'static str {
+        match self {
+            Self::Embargo => "embargo",
+            Self::Lease => "lease",
+        }
+    }
+
+    pub(super) fn title(self) -> &'static str {
+        match self {
+            Self::Embargo => "Embargo",
+            Self::Lease => "Lease",
+        }
+    }
+}
+
+/// An embargo or a lease. It stays after its date, so that an earlier time can still be previewed.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Period {
+    pub until: Deadline,
+    pub during: String,
+}
+
+/// A template that a work names.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct TemplateUse {
+    pub id: String,
+    /// The version that was last copied; `None` if the id had no template when it was named.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub version: Option<String>,
+    /// Copied grants that were taken off this work, which a reindex already under way must not put back.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub withheld: Vec<(Agent, String)>,
 }
 
 /// The serde form of this type is part of the store's format.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[serde(default, deny_unknown_fields)]
 pub(crate) struct Access {
     pub visibility: String,
-    #[serde(default, skip_serializing_if = "is_default")]
+    /// `restricted` only for want of a word; such a document opens if it becomes an admin set.
+    #[serde(skip_serializing_if = "is_default")]
+    pub visibility_is_unstated: bool,
+    #[serde(skip_serializing_if = "is_default")]
     pub owners: Vec<String>,
-    #[serde(default, skip_serializing_if = "is_default")]
+    #[serde(skip_serializing_if = "is_default")]
     pub grants: Vec<Grant>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub embargo: Option<Period>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub lease: Option<Period>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub history: Vec<Ending>,
     /// A copy of the `suppressed_bsi` field, so that a decision never needs the document's body.
-    #[serde(default, skip_serializing_if = "is_default")]
+    #[serde(skip_serializing_if = "is_default")]
     pub suppressed: bool,
+    #[serde(skip_serializing_if = "is_default")]
+    pub parent: Option<String>,
+    /// Whether `isGovernedBy_ssim` names the parent, and so must change with it.
+    #[serde(skip_serializing_if = "is_default")]
+    pub parent_is_a_field: bool,
+    #[serde(skip_serializing_if = "is_default")]
+    pub root: bool,
+    #[serde(skip_serializing_if = "is_default")]
+    pub templates: Vec<TemplateUse>,
+    /// The ids in Hyrax's membership fields when they were last pushed. A change in them is a move.
+    #[serde(skip_serializing_if = "is_default")]
+    pub memberships: BTreeMap<String, Vec<String>>,
+    /// The document's own template.
+    #[serde(skip_serializing_if = "is_default")]
+    pub template: Option<Template>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub groups: BTreeMap<String, LocalGroup>,
 }
 
 impl Default for Access {
     fn default() -> Self {
-        Self { visibility: RESTRICTED.to_owned(), owners: Vec::new(), grants: Vec::new(), suppressed: false }
+        Self {
+            visibility: RESTRICTED.to_owned(),
+            visibility_is_unstated: false,
+            owners: Vec::new(),
+            grants: Vec::new(),
+            embargo: None,
+            lease: None,
+            history: Vec::new(),
+            suppressed: false,
+            parent: None,
+            parent_is_a_field: false,
+            root: false,
+            templates: Vec::new(),
+            memberships: BTreeMap::new(),
+            template: None,
+            groups: BTreeMap::new(),
+        }
     }
 }
 
 impl Access {
+    pub(crate) fn period(&self, kind: PeriodKind) -> Option<&Period> {
+        match kind {
+            PeriodKind::Embargo => self.embargo.as_ref(),
+            PeriodKind::Lease => self.lease.as_ref(),
+        }
+    }
+
     /// Drops exact repeats, keeping the first of each.
-    pub(super) fn deduplicated(mut self) -> Self {
+    pub(crate) fn deduplicated(mut self) -> Self {
         keep_first(&mut self.owners);
         keep_first(&mut self.grants);
         self
     }
 }
 
-fn keep_first<T: Clone + Eq + std::hash::Hash>(items: &mut Vec<T>) {
+pub(super) fn keep_first<T: Clone + Eq + std::hash::Hash>(items: &mut Vec<T>) {
     if items.len() > 1 {
         let mut seen = std::collections::HashSet::new();
         items.retain(|item| seen.insert(item.clone()));
     }
 }
 
-fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+pub(super) fn is_default<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()
 }

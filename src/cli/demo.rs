@@ -9,7 +9,8 @@ use super::search::as_table;
 use super::serve::{ADMIN_KEY_VARIABLE, DEFAULT_LISTEN, key_from_environment, listen};
 use super::{Settings, print};
 use crate::error::{Error, Result};
-use crate::identity::{Scope, new_secret};
+use crate::http::Server;
+use crate::identity::{KeyDigest, Scope, new_secret};
 use crate::input::read_records;
 use crate::service::keys::KeyRing;
 use crate::{Caller, Config, SearchRequest, Stackgate, http};
@@ -35,7 +36,7 @@ pub(super) fn run(arguments: &Arguments, settings: &Settings) -> Result<()> {
         .prefix("stackgate-demo-")
         .tempdir()
         .map_err(|cause| Error::io(cause).at("temporary directory"))?;
-    let gate = Stackgate::open(&directory, config)?;
+    let gate = Stackgate::open(&directory, config.clone())?;
     let written = gate.write(&Caller::indexer(), |batch| {
         read_records(CATALOGUE.as_bytes(), CATALOGUE.len())
             .try_for_each(|record| batch.put(Value::Object(record.map_err(Error::io)?.fields)))
@@ -51,10 +52,10 @@ pub(super) fn run(arguments: &Arguments, settings: &Settings) -> Result<()> {
         let answer = serde_json::to_value(gate.search(&caller, &SearchRequest::new(QUERY))?).map_err(Error::io)?;
         print(&format!("\n{who}: {}", as_table(&answer, false)))?;
     }
-    if arguments.no_serve { Ok(()) } else { serve(gate, arguments.listen.as_deref()) }
+    if arguments.no_serve { Ok(()) } else { serve(gate, config, arguments.listen.as_deref()) }
 }
 
-fn serve(gate: Stackgate, address: Option<&str>) -> Result<()> {
+fn serve(gate: Stackgate, config: Config, address: Option<&str>) -> Result<()> {
     let (listener, url) = match address {
         Some(address) => listen(address)?,
         None => listen(DEFAULT_LISTEN).or_else(|_| listen("127.0.0.1:0"))?,
@@ -73,5 +74,7 @@ Ctrl-C stops it and discards the data. In another terminal, search as a guest an
   curl '{url}/v1/search?q={QUERY}&fields=title_tesim' -H "Authorization: Bearer $KEY" -H 'X-Stackgate-User: student'
   curl -X PATCH '{url}/v1/documents/thesis-01/access' -H "Authorization: Bearer $KEY" -d '{{"visibility": "restricted"}}'"#
     );
-    http::serve(gate, &admin_key, listener, || drop(print(&things_to_try)))
+    let server =
+        Server { gate, admin_key: KeyDigest::of(&admin_key), read_config: Box::new(move || Ok(config.clone())) };
+    http::serve(server, listener, || drop(print(&things_to_try)))
 }

@@ -12,7 +12,7 @@ use serde_json::Value;
 use ureq::http::Method;
 
 use super::remote::Remote;
-use super::target::{self, Target};
+use super::target::{self, Destination, Target};
 use super::{Settings, counted, note, print};
 use crate::error::{Error, Result};
 use crate::input::{InputError, Record, read_records};
@@ -97,7 +97,7 @@ pub(super) fn run(arguments: &Arguments, settings: &Settings) -> Result<ExitCode
     let mut indexed = 0;
     let destination = match arguments.target.remote()? {
         Some(remote) => Destination::Server(remote),
-        None => Destination::Directory(Box::new(target::open(&arguments.target.data, config)?)),
+        None => Destination::Directory(target::open(&arguments.target.data, config)?),
     };
     while records.peek().is_some() {
         let written = match &destination {
@@ -119,11 +119,6 @@ pub(super) fn run(arguments: &Arguments, settings: &Settings) -> Result<ExitCode
     let refused = report.refused.get();
     print(&format!("Indexed {}; {} refused", counted(indexed, "document", "documents"), HumanCount(refused)))?;
     Ok(if refused == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE })
-}
-
-enum Destination {
-    Directory(Box<Stackgate>),
-    Server(Remote),
 }
 
 fn open(file: &Path) -> std::io::Result<Box<dyn Read>> {

@@ -1,7 +1,6 @@
 //! `stackgate keys`
 
 use clap::{Args, Subcommand};
-use serde::Deserialize;
 use serde_json::json;
 use ureq::http::Method;
 
@@ -64,13 +63,8 @@ pub(super) fn run(arguments: Arguments, settings: &Settings) -> Result<()> {
         }
         Outcome::Listed(keys) if keys.is_empty() => print("No keys"),
         Outcome::Listed(keys) => {
-            let rows = keys.iter().map(|key| vec![key.name.clone(), scopes(key), key.created.clone()]);
-            print(&table::render(
-                &[["NAME", "SCOPES", "CREATED"].map(str::to_owned).to_vec()]
-                    .into_iter()
-                    .chain(rows)
-                    .collect::<Vec<_>>(),
-            ))
+            let rows = keys.iter().map(|key| [key.name.clone(), scopes(key), key.created.clone()]);
+            print(&table::with_headings(["NAME", "SCOPES", "CREATED"], rows))
         }
         Outcome::Revoked(name) => print(&format!("Revoked key {name}")),
     }
@@ -94,18 +88,12 @@ fn in_directory(target: &Target, action: Action) -> Result<Outcome> {
 }
 
 fn on_server(remote: &Remote, action: Action) -> Result<Outcome> {
-    #[derive(Deserialize)]
-    struct Listing {
-        keys: Vec<KeyRecord>,
-    }
     match action {
         Action::Create { name, scopes } => {
             let body = json!({"name": name, "scopes": scopes}).to_string();
             remote.call(Method::POST, "/v1/keys", &[], body.as_bytes()).map(Outcome::Created)
         }
-        Action::List => {
-            remote.call(Method::GET, "/v1/keys", &[], &[]).map(|listing: Listing| Outcome::Listed(listing.keys))
-        }
+        Action::List => remote.call_for("keys", Method::GET, "/v1/keys", &[], &[]).map(Outcome::Listed),
         Action::Revoke { name } => remote
             .call(Method::DELETE, &format!("/v1/keys/{}", encoded(&name)), &[], &[])
             .map(|()| Outcome::Revoked(name)),

@@ -1,13 +1,17 @@
 //! The command line: a thin front end over a data directory, or over a running server.
 
 mod demo;
+mod explain;
 mod index;
 mod keys;
+mod reindex;
 mod remote;
 mod search;
 mod serve;
 mod table;
 mod target;
+mod upkeep;
+mod who;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -42,9 +46,19 @@ enum Command {
     Serve(serve::Arguments),
     /// Create, list and revoke service keys
     Keys(keys::Arguments),
+    /// Show why a caller holds each permission on a document, or what withholds it
+    Explain(explain::Arguments),
+    /// List the embargoes, leases and grants that end soon
+    Upcoming(upkeep::UpcomingArguments),
+    /// Bring existing works up to their permission template
+    Reindex(reindex::Arguments),
+    /// Make the indexes again from the store. A server reads its configuration afresh, and keeps answering
+    Rebuild(target::Target),
+    /// Report any disagreement between the store and the indexes
+    Verify(target::Target),
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 #[command(next_help_heading = "Configuration")]
 struct Settings {
     /// The configuration file [default: stackgate.toml, if there is one]
@@ -68,6 +82,11 @@ pub fn main() -> ExitCode {
     let CommandLine { command, settings } = CommandLine::parse();
     let outcome = match command {
         Command::Index(arguments) => index::run(&arguments, &settings),
+        Command::Verify(target) => upkeep::verify(&target, &settings),
+        Command::Rebuild(target) => upkeep::rebuild(&target, &settings).map(|()| ExitCode::SUCCESS),
+        Command::Upcoming(arguments) => upkeep::upcoming(&arguments, &settings).map(|()| ExitCode::SUCCESS),
+        Command::Reindex(arguments) => reindex::run(&arguments, &settings).map(|()| ExitCode::SUCCESS),
+        Command::Explain(arguments) => explain::run(&arguments, &settings).map(|()| ExitCode::SUCCESS),
         Command::Demo(arguments) => demo::run(&arguments, &settings).map(|()| ExitCode::SUCCESS),
         Command::Search(arguments) => search::run(&arguments, &settings).map(|()| ExitCode::SUCCESS),
         Command::Serve(arguments) => serve::run(&arguments, &settings).map(|()| ExitCode::SUCCESS),
@@ -85,6 +104,10 @@ fn print(text: &str) -> Result<()> {
         Err(cause) if cause.kind() != std::io::ErrorKind::BrokenPipe => Err(Error::io(cause).at("standard output")),
         Ok(()) | Err(_) => Ok(()),
     }
+}
+
+fn print_json(answer: &impl serde::Serialize) -> Result<()> {
+    print(&serde_json::to_string(answer).map_err(Error::io)?)
 }
 
 /// Writes a line for the person at the terminal, apart from the answer.

@@ -12,6 +12,7 @@ use super::serve::{ADMIN_KEY_VARIABLE, key_from_environment, key_from_file};
 use crate::error::{Error, ErrorCode, Result};
 use crate::wording::quoted;
 
+const NOT_OURS: &str = "the answer is not from a Stackgate server";
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
 
 pub(super) struct Remote {
@@ -50,6 +51,19 @@ impl Remote {
         self.key.is_some()
     }
 
+    /// As [`Self::call`], for one key of the answer.
+    pub(super) fn call_for<T: DeserializeOwned>(
+        &self,
+        key: &str,
+        method: Method,
+        path: &str,
+        headers: &[(&str, String)],
+        body: &[u8],
+    ) -> Result<T> {
+        let answer: Value = self.call(method, path, headers, body)?;
+        T::deserialize(&answer[key]).map_err(|_| Error::io(NOT_OURS).at(&self.url))
+    }
+
     /// An empty answer reads as JSON's `null`.
     pub(super) fn call<T: DeserializeOwned>(
         &self,
@@ -71,7 +85,7 @@ impl Remote {
         let status = response.status();
         if status.is_success() {
             let json = if bytes.is_empty() { b"null" } else { bytes.as_slice() };
-            return serde_json::from_slice(json).map_err(|_| failed(&"the answer is not from a Stackgate server"));
+            return serde_json::from_slice(json).map_err(|_| failed(&NOT_OURS));
         }
         let problem: Value = serde_json::from_slice(&bytes).unwrap_or_default();
         let detail = problem["detail"].as_str().map_or_else(|| quoted(&String::from_utf8_lossy(&bytes)), str::to_owned);

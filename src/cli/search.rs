@@ -1,33 +1,23 @@
 //! `stackgate search`
 
-use std::net::IpAddr;
-
 use clap::Args;
 use serde_json::value::RawValue;
 use serde_json::{Map, Value};
 use ureq::http::Method;
 
-use super::remote::{Remote, encoded};
-use super::target::{self, Target};
+use super::remote::Remote;
+use super::target::Target;
+use super::who::{At, Who};
 use super::{Settings, counted, print, table};
 use crate::access::VISIBILITY_FIELD;
 use crate::error::{Error, Result};
-use crate::http::{CLIENT_IP_HEADER, GROUPS_HEADER, Parameters, USER_HEADER, search_request};
+use crate::http::{Parameters, search_request};
 use crate::identity::Caller;
 
 #[derive(Args)]
 pub(super) struct Arguments {
     /// What to search for; nothing finds everything that the caller may see
     query: Vec<String>,
-    /// Search as this signed-in user
-    #[arg(long, value_name = "NAME")]
-    user: Option<String>,
-    /// A group that the caller is in; can be repeated
-    #[arg(long = "group", value_name = "NAME")]
-    groups: Vec<String>,
-    /// The caller's address, for network groups such as campus
-    #[arg(long, value_name = "ADDRESS")]
-    ip: Option<IpAddr>,
     /// Keep only what also matches this; can be repeated
     #[arg(long, value_name = "QUERY", allow_hyphen_values = true)]
     filter: Vec<String>,
@@ -62,6 +52,10 @@ pub(super) struct Arguments {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
+    at: At,
+    #[command(flatten)]
+    who: Who,
+    #[command(flatten)]
     target: Target,
 }
 
@@ -90,14 +84,12 @@ impl Arguments {
 
 pub(super) fn run(arguments: &Arguments, settings: &Settings) -> Result<()> {
     let config = settings.load()?;
-    let mut caller = Caller::user(arguments.user.clone().unwrap_or_default()).with_groups(&arguments.groups);
-    caller.address = arguments.ip.map(|address| address.to_canonical());
     let answer = match arguments.target.remote()? {
-        Some(remote) => search_remotely(&remote, &caller, arguments.parameters())?,
+        Some(remote) => search_remotely(&remote, arguments)?,
         None => {
             let request = search_request(Parameters::new(arguments.parameters()))?;
-            arguments.target.check_exists()?;
-            let answer = target::open(&arguments.target.data, config)?.search(&caller, &request)?;
+            let caller = arguments.at.applied_to(arguments.who.caller(), &config);
+            let answer = arguments.target.open_existing(config)?.search(&caller, &request)?;
             serde_json::to_string(&answer).map_err(Error::io)?
         }
     };
@@ -107,23 +99,19 @@ pub(super) fn run(arguments: &Arguments, settings: &Settings) -> Result<()> {
     print(&as_table(&serde_json::from_str(&answer).map_err(Error::io)?, arguments.fields.is_some()))
 }
 
-fn search_remotely(remote: &Remote, caller: &Caller, parameters: Vec<(String, String)>) -> Result<String> {
+fn search_remotely(remote: &Remote, arguments: &Arguments) -> Result<String> {
     let mut body = Map::new();
-    for (name, value) in parameters {
+    for (name, value) in arguments.parameters() {
         if let Value::Array(values) = body.entry(name).or_insert(Value::Array(Vec::new())) {
             values.push(value.into());
         }
     }
-    let groups: Vec<String> = caller.claimed_groups.iter().map(|group| encoded(group)).collect();
-    let speaking = [
-        (USER_HEADER, encoded(caller.user.as_deref().unwrap_or_default())),
-        (GROUPS_HEADER, groups.join(",")),
-        (CLIENT_IP_HEADER, caller.address.map(|address| address.to_string()).unwrap_or_default()),
-    ];
     // With a key the headers go even when empty; an admin key would otherwise search as the admin.
-    let headers = if remote.has_key() || *caller != Caller::guest() { &speaking[..] } else { &[] };
+    let is_spoken_for = remote.has_key() || arguments.who.caller() != Caller::guest();
+    let headers =
+        Vec::from_iter(arguments.who.headers().into_iter().filter(|_| is_spoken_for).chain(arguments.at.header()));
     let answer: Box<RawValue> =
-        remote.call(Method::POST, "/v1/search", headers, Value::Object(body).to_string().as_bytes())?;
+        remote.call(Method::POST, "/v1/search", &headers, Value::Object(body).to_string().as_bytes())?;
     Ok(answer.get().to_owned())
 }
 

@@ -9,7 +9,8 @@ use clap::Args;
 use super::target::{self, DEFAULT_DATA};
 use super::{Settings, note, print};
 use crate::error::{Error, ErrorCode, Result};
-use crate::identity::new_secret;
+use crate::http::Server;
+use crate::identity::{KeyDigest, new_secret};
 use crate::{http, private_files};
 
 pub(super) const DEFAULT_LISTEN: &str = "127.0.0.1:8700";
@@ -32,7 +33,9 @@ pub(super) fn run(arguments: &Arguments, settings: &Settings) -> Result<()> {
     let gate = target::open(&arguments.data, config)?;
     let (listener, url) = listen(&arguments.listen)?;
     let admin_key = given_key.map_or_else(|| generated_key(&arguments.data), Ok)?;
-    http::serve(gate, &admin_key, listener, || drop(print(&format!("Listening on {url}"))))
+    let settings = settings.clone();
+    let server = Server { gate, admin_key: KeyDigest::of(&admin_key), read_config: Box::new(move || settings.load()) };
+    http::serve(server, listener, || drop(print(&format!("Listening on {url}"))))
 }
 
 pub(super) fn listen(address: &str) -> Result<(TcpListener, String)> {

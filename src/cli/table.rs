@@ -27,6 +27,13 @@ pub(super) fn prose(given: &Value) -> String {
     fitting.chain(['…']).collect()
 }
 
+pub(super) fn with_headings<const COLUMNS: usize>(
+    headings: [&str; COLUMNS],
+    rows: impl IntoIterator<Item = [String; COLUMNS]>,
+) -> String {
+    render(&[headings.map(str::to_owned)].into_iter().chain(rows).map(Vec::from).collect::<Vec<_>>())
+}
+
 pub(super) fn render(rows: &[Vec<String>]) -> String {
     let rows: Vec<Vec<String>> = rows.iter().map(|row| row.iter().map(|cell| printable(cell)).collect()).collect();
     let columns = rows.iter().map(Vec::len).max().unwrap_or(0);

@@ -26,7 +26,23 @@ pub(super) struct Target {
     key_file: Option<PathBuf>,
 }
 
+pub(super) enum Destination {
+    Directory(Stackgate),
+    Server(Remote),
+}
+
 impl Target {
+    pub(super) fn existing(&self, config: Config) -> Result<Destination> {
+        self.remote()?.map_or_else(
+            || self.open_existing(config).map(Destination::Directory),
+            |remote| Ok(Destination::Server(remote)),
+        )
+    }
+
+    pub(super) fn open_existing(&self, config: Config) -> Result<Stackgate> {
+        self.check_exists().and_then(|()| open(&self.data, config))
+    }
+
     pub(super) fn remote(&self) -> Result<Option<Remote>> {
         self.url.as_deref().map(|url| Remote::new(url, self.key_file.as_deref())).transpose()
     }

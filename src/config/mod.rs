@@ -6,13 +6,14 @@ mod settings;
 use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
+use std::time::SystemTime;
 
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
-use crate::access::{Policy, Spelling};
+use crate::access::{Network, Policy, Spelling};
 use crate::error::{ErrorCode, Result};
 use crate::fields::FieldSchema;
-use crate::identity::{Groups, Network};
+use crate::identity::Groups;
 use crate::wording::unknown;
 use settings::Layer;
 
@@ -26,9 +27,18 @@ const DEFAULT_PROFILE: &str = "hyrax";
 /// Groups, roles, visibilities and field rules, checked and ready to use.
 ///
 /// `docs/configuration.md` lists the settings.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Config {
     pub(crate) rules: Arc<Rules>,
+    pub(crate) clock: Clock,
+}
+
+pub(crate) type Clock = Arc<dyn Fn() -> SystemTime + Send + Sync>;
+
+impl std::fmt::Debug for Config {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.rules.fmt(formatter)
+    }
 }
 
 #[derive(Debug)]
@@ -53,6 +63,12 @@ impl Config {
         Self::load("", Some(path.as_ref()), None)
     }
 
+    /// Tells the time by `clock` and not by the system's, so that a test can let an embargo end.
+    #[must_use]
+    pub fn with_clock(self, clock: impl Fn() -> SystemTime + Send + Sync + 'static) -> Self {
+        Self { clock: Arc::new(clock), ..self }
+    }
+
     /// As the command line does it: some settings, a file over them, and a profile that overrides the file's.
     pub(crate) fn load(base: &str, path: Option<&Path>, profile: Option<&str>) -> Result<Self> {
         let mut own = vec![Layer::parse("configuration", base)?];
@@ -74,7 +90,7 @@ impl Config {
         let mut layers = BUILT_IN.iter().map(|(name, text)| Layer::parse(name, text)).collect::<Result<Vec<_>>>()?;
         layers.push(Layer::parse(&format!("profile {name}"), text)?);
         layers.extend(own);
-        Ok(Self { rules: Arc::new(resolve::rules(&layers)?) })
+        Ok(Self { rules: Arc::new(resolve::rules(&layers)?), clock: Arc::new(SystemTime::now) })
     }
 }
 

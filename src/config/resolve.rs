@@ -2,13 +2,16 @@
 
 use std::collections::BTreeMap;
 
+use chrono_tz::Tz;
+
 use super::Rules;
 use super::settings::{GroupSettings, Layer, Settings, Text};
 use crate::access::{Agent, AgentKind, PUBLIC, PermissionSet, Policy, REGISTERED, RESTRICTED, Spelling, checked_name};
+use crate::access::{Calendar, FOLLOWS_PARENT, GroupDefinition, Network};
 use crate::error::Result;
 use crate::fields::{FieldRule, FieldSchema, FieldType};
 use crate::glob::Glob;
-use crate::identity::{GroupDefinition, Groups, Network};
+use crate::identity::Groups;
 use crate::wording::{nearest, quoted};
 
 const MEGABYTE: u64 = 1 << 20;
@@ -16,10 +19,11 @@ const DEFAULT_CACHE_MEGABYTES: u32 = 256;
 const DEFAULT_REQUEST_MEGABYTES: u32 = 128;
 
 pub(super) fn rules(layers: &[Layer]) -> Result<Rules> {
-    if let Some((layer, zone)) = latest(layers, |settings| &settings.timezone) {
-        layer.read(zone, check_timezone)?;
-    }
-    let policy = policy(layers)?;
+    let zone =
+        latest(layers, |settings| &settings.timezone).map(|(layer, zone)| layer.read(zone, timezone)).transpose()?;
+    let embargo_includes_last_day =
+        latest(layers, |settings| &settings.embargo_includes_last_day).is_some_and(|(_, given)| *given);
+    let policy = policy(layers, Calendar { zone: zone.unwrap_or(Tz::UTC), embargo_includes_last_day })?;
     let megabytes = |setting: fn(&Settings) -> &Option<u32>, default: u32| {
         u64::from(latest(layers, setting).map_or(default, |(_, given)| *given)) * MEGABYTE
     };
@@ -43,9 +47,9 @@ pub(super) fn latest<T>(layers: &[Layer], setting: impl Fn(&Settings) -> &Option
     layers.iter().rev().find_map(|layer| Some((layer, setting(&layer.settings).as_ref()?)))
 }
 
-fn check_timezone(name: &str) -> Result<(), String> {
-    if name.parse::<chrono_tz::Tz>().is_ok() {
-        return Ok(());
+fn timezone(name: &str) -> Result<Tz, String> {
+    if let Ok(zone) = name.parse() {
+        return Ok(zone);
     }
     let suggestion = nearest(name, chrono_tz::TZ_VARIANTS.iter().map(|zone| zone.name()));
     let help = suggestion
@@ -53,8 +57,8 @@ fn check_timezone(name: &str) -> Result<(), String> {
     Err(format!("unknown time zone {}; {help}", quoted(name)))
 }
 
-fn policy(layers: &[Layer]) -> Result<Policy> {
-    let mut policy = Policy::new();
+fn policy(layers: &[Layer], calendar: Calendar) -> Result<Policy> {
+    let mut policy = Policy::new(calendar);
     for layer in layers {
         for (name, permission) in &layer.settings.permissions {
             layer.read(name, |name| policy.define_permission(identifier(name)?, permission.writes))?;
@@ -72,6 +76,11 @@ fn policy(layers: &[Layer]) -> Result<Policy> {
             if name.get_ref() == RESTRICTED && !grants.is_empty() {
                 let cause = "`restricted` is what a document with no access data gets, so it cannot give anything";
                 return Err(layer.refuse(name.span(), cause));
+            }
+            if name.get_ref() == FOLLOWS_PARENT {
+                return Err(
+                    layer.refuse(name.span(), "`parent` means the parent's visibility, and cannot be redefined")
+                );
             }
             let mut resolved = Vec::new();
             for grant in grants {
@@ -97,9 +106,10 @@ fn policy(layers: &[Layer]) -> Result<Policy> {
 fn identifier(name: &str) -> Result<&str, String> {
     let is_valid = name.starts_with(|first: char| first.is_ascii_alphabetic())
         && name.len() <= 64
+        && !name.starts_with("inheritable_")
         && name.chars().all(|each| each.is_ascii_alphanumeric() || matches!(each, '_' | '-'));
     is_valid.then_some(name).ok_or_else(|| {
-        format!("{} must start with a letter and hold at most 64 letters, digits, `_` and `-`", quoted(name))
+        format!("{} must start with a letter, but not with `inheritable_`, and hold at most 64 letters, digits, `_` and `-`", quoted(name))
     })
 }
 

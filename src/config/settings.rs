@@ -18,6 +18,7 @@ pub(super) type Text = Spanned<String>;
 pub(super) struct Settings {
     pub profile: Option<Text>,
     pub timezone: Option<Text>,
+    pub embargo_includes_last_day: Option<bool>,
     pub superuser_groups: Option<Vec<Text>>,
     pub trusted_proxies: Option<Vec<Text>>,
     pub access_field_spelling: Option<Spelling>,

@@ -1,8 +1,10 @@
 //! Checking a pushed record, and parting its fields from its access data.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use serde_json::{Map, Value};
 
-use crate::access::{SUPPRESSED_FIELD, StatedAccess, checked_name};
+use crate::access::{PARENT_FIELD, SUPPRESSED_FIELD, StatedAccess, checked_name};
 use crate::config::Rules;
 use crate::error::{Error, ErrorCode, Result};
 use crate::fields::{Field, FieldUse, ID_FIELD, value};
@@ -10,6 +12,7 @@ use crate::wording::{described, nearest, quoted};
 
 /// Well within what the JSON parser will read back from the store.
 const DEEPEST_LIST: usize = 8;
+const MEMBERSHIP_FIELDS: [&str; 2] = ["isPartOf_ssim", "member_of_collection_ids_ssim"];
 const ACCESS_KEY: &str = "access";
 /// What Solr adds to the documents in its answers. They say nothing about the document itself.
 const SOLR_ARTEFACTS: [&str; 2] = ["score", "_version_"];
@@ -50,6 +53,7 @@ impl Pushed {
         match &field.used_as {
             FieldUse::Holders(flat) => self.access.read_flat(flat, &name, &value),
             FieldUse::Visibility => self.access.read_label(&value, &rules.policy),
+            FieldUse::Dated(dated) => self.access.read_dated(*dated, &value, &rules.policy),
             FieldUse::Refused(_) | FieldUse::Ordinary if value.is_null() => Ok(()),
             FieldUse::Refused(cause) => Err(refuse(ErrorCode::BadAccess, cause)),
             FieldUse::Ordinary if value.is_object() && nearest(&name, [ACCESS_KEY]).is_some() => {
@@ -96,6 +100,30 @@ pub(crate) fn read_id(record: &Map<String, Value>) -> Result<String> {
 pub(crate) fn is_suppressed(fields: &Fields) -> bool {
     let is_false = |one: &Value| value::as_text(one).ok().and_then(|text| value::boolean(&text)) == Some(false);
     fields.get(SUPPRESSED_FIELD).is_some_and(|given| !value::each(given).all(is_false))
+}
+
+/// The parent that Hydra's `isGovernedBy_ssim` names.
+pub(crate) fn governed_by(fields: &Fields) -> Result<Option<String>> {
+    let mut policies = ids_in(fields, PARENT_FIELD).unwrap_or_default();
+    match policies.len() {
+        0 | 1 => Ok(policies.pop()),
+        count => {
+            Err(ErrorCode::BadAccess
+                .because(format!("{PARENT_FIELD}: a document has one parent, but this names {count}")))
+        }
+    }
+}
+
+/// The ids in each of Hyrax's membership fields that the document has.
+pub(crate) fn memberships(fields: &Fields) -> BTreeMap<String, Vec<String>> {
+    MEMBERSHIP_FIELDS.into_iter().filter_map(|name| Some((name.to_owned(), ids_in(fields, name)?))).collect()
+}
+
+/// `None` if the field is not there. A value that cannot be an id names nothing.
+pub(crate) fn ids_in(fields: &Fields, name: &str) -> Option<Vec<String>> {
+    let texts = value::each(fields.get(name)?).filter_map(|one| value::as_text(one).ok());
+    let ids: BTreeSet<String> = texts.filter(|id| checked_name(id).is_ok()).map(String::from).collect();
+    Some(ids.into_iter().collect())
 }
 
 fn is_too_deep(given: &Value, allowed: usize) -> bool {

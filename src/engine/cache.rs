@@ -11,8 +11,12 @@ use quick_cache::{OptionsBuilder, Weighter};
 use rustc_hash::FxBuildHasher;
 use tantivy::index::SegmentId;
 
-use super::text::{FieldCode, Layout};
+use super::Snapshot;
+use super::access::Passing;
+use super::text::FieldCode;
+use crate::access::DatedField;
 use crate::error::{ErrorCode, Result};
+use crate::store::DocKey;
 
 const EXPECTED_ENTRIES: usize = 4096;
 const ENTRY_OVERHEAD: usize = 128;
@@ -23,6 +27,25 @@ pub(super) enum CacheKey {
     Slots {
         layout: u64,
         set: u64,
+    },
+    /// The descendants to which the documents of a key set pass something.
+    Passed {
+        layout: u64,
+        forest: u64,
+        set: u64,
+        passing: Passing,
+    },
+    /// The same for one large container.
+    Subtree {
+        layout: u64,
+        forest: u64,
+        top: DocKey,
+        passing: Passing,
+    },
+    DatedColumn {
+        snapshot: u64,
+        segment: SegmentId,
+        field: DatedField,
     },
     /// A field's average length, in one snapshot.
     AverageLength {
@@ -77,14 +100,19 @@ impl Cache {
     }
 
     /// Frees what no later search can ask for.
-    pub(super) fn keep_current(&self, current_snapshot: u64, current: &Layout) {
+    pub(super) fn keep_current(&self, current: &Snapshot) {
         self.0.retain(|key, _| match key {
-            CacheKey::Slots { layout, .. } => *layout == current.generation,
-            CacheKey::AverageLength { snapshot, .. } => *snapshot == current_snapshot,
+            CacheKey::Slots { layout, .. } => *layout == current.layout.generation,
+            CacheKey::Passed { layout, forest, .. } | CacheKey::Subtree { layout, forest, .. } => {
+                *layout == current.layout.generation && *forest == current.access.forest.generation
+            }
+            CacheKey::AverageLength { snapshot, .. } | CacheKey::DatedColumn { snapshot, .. } => {
+                *snapshot == current.generation
+            }
             CacheKey::Column(id, _)
             | CacheKey::Lengths(id, _)
             | CacheKey::PublicLengths(id, _)
-            | CacheKey::IdOrder(id) => current.segments.iter().any(|segment| segment.id() == *id),
+            | CacheKey::IdOrder(id) => current.layout.segments.iter().any(|segment| segment.id() == *id),
         });
     }
 }

@@ -72,6 +72,17 @@ pub(super) fn open_segments<T>(index: &Index, open: impl FnMut(&Segment) -> Resu
     index.searchable_segments().map_err(failed)?.iter().map(open).collect()
 }
 
+/// The files whose checksums are wrong, or that cannot be read.
+pub(super) fn damaged_files(index: &Index) -> Result<Vec<String>> {
+    let _lock = index.directory().acquire_lock(&META_LOCK).map_err(failed)?;
+    let mut files: Vec<String> = match index.validate_checksum() {
+        Ok(damaged) => damaged.iter().map(|file| file.display().to_string()).collect(),
+        Err(cause) => vec![format!("a file ({cause})")],
+    };
+    files.sort_unstable();
+    Ok(files)
+}
+
 /// The key of each document in a segment, deleted or not.
 pub(super) fn read_keys(reader: &tantivy::SegmentReader) -> Result<Vec<DocKey>> {
     let column = reader.fast_fields().u64(KEY_FIELD).map_err(failed)?;

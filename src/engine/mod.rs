@@ -3,11 +3,15 @@
 mod access;
 mod bitmap;
 mod cache;
+mod checkpoint;
 mod derived;
 mod lock;
+mod rebuild;
 mod search;
+mod snapshot;
 mod text;
 mod transaction;
+mod verify;
 mod writer;
 
 use std::fs::File;
@@ -15,123 +19,131 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use parking_lot::{Mutex, RwLock};
+use parking_lot::{Mutex, MutexGuard, RwLock};
 
 pub(crate) use search::Found;
+pub(crate) use snapshot::Reading;
 pub(crate) use transaction::Transaction;
 
-use crate::access::Subject;
-use crate::config::Rules;
+use crate::access::{Instant, Subject};
+use crate::config::{Clock, Config, Rules};
 use crate::error::{ErrorCode, Result};
 use crate::query::{Plan, SuggestPlan};
-use crate::store::{Documents, Entry, Sequence, Store};
-use access::AccessPostings;
+use crate::store::Store;
 use cache::Cache;
 use search::View;
-use text::Layout;
+use snapshot::Snapshot;
 use writer::Writer;
 
-/// Both indexes as of one write. It never changes; a write publishes a new one.
-struct Snapshot {
-    generation: u64,
-    sequence: Sequence,
-    layout: Arc<Layout>,
-    access: AccessPostings,
-}
+const TEXT_INDEX: &str = "text-index";
+const ACCESS_INDEX: &str = "access-index";
 
-/// A number that no other snapshot, layout or key set in this process has.
+/// A number above zero that no other snapshot, layout, forest or key set in this process has.
 fn next_generation() -> u64 {
-    static NEXT: AtomicU64 = AtomicU64::new(0);
+    static NEXT: AtomicU64 = AtomicU64::new(1);
     NEXT.fetch_add(1, Ordering::Relaxed)
 }
 
 pub(crate) struct Engine {
-    pub rules: Arc<Rules>,
-    pub store: Store,
+    pub store: Arc<Store>,
+    clock: Clock,
     current: RwLock<Arc<Snapshot>>,
     cache: Cache,
     writer: Mutex<Writer>,
+    /// Held through a rebuild or a check.
+    maintenance: Mutex<()>,
     /// Last, so that it is released after everything else has closed.
     _lock: File,
 }
 
 impl Engine {
-    pub(crate) fn open(directory: &Path, rules: Arc<Rules>) -> Result<Self> {
-        let store = Store::open(directory)?;
+    pub(crate) fn open(directory: &Path, Config { rules, clock }: Config) -> Result<Self> {
+        let store = Arc::new(Store::open(directory)?);
         let lock = lock::acquire(directory)?;
-        let mut writer = Writer::new(directory, store.connect()?);
-        let current = RwLock::new(writer.snapshot(&rules).map_err(|error| error.at(directory.display()))?);
-        Ok(Self {
-            cache: Cache::new(rules.cache_bytes)?,
-            rules,
-            store,
-            current,
-            writer: Mutex::new(writer),
-            _lock: lock,
-        })
+        rebuild::remove_drafts(directory)?;
+        let cache = Cache::new(rules.cache_bytes)?;
+        let mut writer = Writer::new(directory, Arc::clone(&store), rules)?;
+        let current = RwLock::new(writer.snapshot(clock().into()).map_err(|error| error.at(directory.display()))?);
+        Ok(Self { store, clock, current, cache, writer: Mutex::new(writer), maintenance: Mutex::new(()), _lock: lock })
+    }
+
+    pub(crate) fn rules(&self) -> Arc<Rules> {
+        Arc::clone(&self.current.read().rules)
+    }
+
+    /// Everything that has been acknowledged, now or as of another time.
+    pub(crate) fn reading(&self, as_of: Option<Instant>) -> Reading {
+        let snapshot = Arc::clone(&self.current.read());
+        Reading { snapshot, at: as_of.unwrap_or_else(|| self.now()) }
+    }
+
+    /// Runs `read`, which gives `None` if it meets something in the store that is newer than its
+    /// reading. It is then run again with writes held off, when nothing can be.
+    pub(crate) fn read_in_step<T>(
+        &self,
+        as_of: Option<Instant>,
+        read: impl Fn(&Reading) -> Result<Option<T>>,
+    ) -> Result<T> {
+        if let Some(answer) = read(&self.reading(as_of))? {
+            return Ok(answer);
+        }
+        let mut writer = self.writer.lock();
+        self.publish(writer.snapshot(self.now())?);
+        read(&self.reading(as_of))?.ok_or_else(|| ErrorCode::Internal.because("the index and the store disagree"))
     }
 
     /// Runs `work`. If it succeeds, its changes are on disk and in force when this returns.
-    pub(crate) fn write<T>(&self, work: impl FnOnce(&mut Transaction<'_>) -> Result<T>) -> Result<T> {
+    pub(crate) fn write<T>(&self, work: impl FnOnce(&Reading, &mut Transaction<'_>) -> Result<T>) -> Result<T> {
         let mut writer = self.writer.lock();
-        let outcome = writer.write(&self.rules, work)?;
-        self.publish(writer.snapshot(&self.rules)?);
-        if writer.checkpoint_is_due() {
-            // The write stands whether or not this works: the journal is kept until it does.
-            writer.checkpoint(&self.rules).ok();
-        }
+        let now = self.now();
+        let outcome = writer.write(now, work)?;
+        self.publish(writer.snapshot(now)?);
+        // A job that writes in a loop must not keep a revocation waiting.
+        MutexGuard::unlock_fair(writer);
         Ok(outcome)
     }
 
-    /// Finishes background work, so that the next opening has nothing to replay or merge.
     pub(crate) fn settle(&self) -> Result<()> {
-        let mut writer = self.writer.lock();
-        writer.checkpoint(&self.rules)?;
-        writer.finish_merges()
+        self.writer.lock().settle()
     }
 
-    /// Searches for `subject`, and has `present` read each hit as it was when it matched.
-    pub(crate) fn search<T>(
+    pub(crate) fn search(&self, reading: &Reading, subject: &Subject, plan: &Plan) -> Result<Found> {
+        search::run(&View::new(&self.snapshot_for(reading), &self.cache, subject), plan)
+    }
+
+    pub(crate) fn suggest(
         &self,
+        reading: &Reading,
         subject: &Subject,
-        plan: &Plan,
-        present: impl Fn(Documents<'_>, Entry, f32) -> Result<T>,
-    ) -> Result<(Found, Vec<T>)> {
-        let attempt = |snapshot: &Snapshot| {
-            let found = search::run(&View::new(snapshot, &self.rules, &self.cache, subject), plan)?;
-            let hits = self.store.read(|connection| {
-                let documents = Documents(connection);
-                let each = found.hits.iter().map(|(key, score)| {
-                    let unchanged = documents.by_key(*key)?.filter(|entry| entry.sequence <= snapshot.sequence);
-                    unchanged.map(|entry| present(documents, entry, *score)).transpose()
-                });
-                each.collect::<Result<Option<Vec<T>>>>()
-            })?;
-            Ok(hits.map(|hits| (found, hits)))
+        plan: &SuggestPlan,
+        limit: usize,
+    ) -> Result<Vec<String>> {
+        search::suggestions(&View::new(&self.snapshot_for(reading), &self.cache, subject), plan, limit)
+    }
+
+    fn now(&self) -> Instant {
+        (self.clock)().into()
+    }
+
+    /// The reading's snapshot, with every date up to its instant applied. Each search checks this
+    /// for itself, so a date takes effect with no timer; the first to pass one shares its work.
+    fn snapshot_for(&self, reading: &Reading) -> Arc<Snapshot> {
+        let Some(turned) = reading.snapshot.if_turned_by(reading.at).map(Arc::new) else {
+            return Arc::clone(&reading.snapshot);
         };
-        if let Some(answer) = attempt(&self.snapshot())? {
-            return Ok(answer);
+        let is_the_present = turned.access.turning_between(reading.at, self.now()).next().is_none();
+        let mut current = self.current.write();
+        if is_the_present && Arc::ptr_eq(&current, &reading.snapshot) {
+            *current = Arc::clone(&turned);
         }
-        // A hit changed between the search and the read. With writes held off, none can.
-        let mut writer = self.writer.lock();
-        let snapshot = writer.snapshot(&self.rules)?;
-        self.publish(Arc::clone(&snapshot));
-        attempt(&snapshot)?.ok_or_else(|| ErrorCode::Internal.because("the index and the store disagree"))
-    }
-
-    pub(crate) fn suggest(&self, subject: &Subject, plan: &SuggestPlan, limit: usize) -> Result<Vec<String>> {
-        search::suggestions(&View::new(&self.snapshot(), &self.rules, &self.cache, subject), plan, limit)
-    }
-
-    fn snapshot(&self) -> Arc<Snapshot> {
-        Arc::clone(&self.current.read())
+        turned
     }
 
     /// Only called while the writer is locked, so snapshots are published in order.
     fn publish(&self, snapshot: Arc<Snapshot>) {
         let previous = std::mem::replace(&mut *self.current.write(), Arc::clone(&snapshot));
         if !Arc::ptr_eq(&previous, &snapshot) {
-            self.cache.keep_current(snapshot.generation, &snapshot.layout);
+            self.cache.keep_current(&snapshot);
         }
     }
 }

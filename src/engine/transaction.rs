@@ -1,12 +1,14 @@
 //! One write: changes to the store and both indexes that take effect together, or not at all.
 
+use serde::Serialize;
+
 use super::access::AccessPostings;
 use super::text::TextIndex;
-use crate::access::Access;
+use crate::access::{Access, GroupDefinition};
 use crate::config::Rules;
 use crate::document::Fields;
 use crate::error::Result;
-use crate::store::{DocKey, Documents, Entry, Journal, Sequence};
+use crate::store::{DocKey, Documents, Entry, Jobs, Journal, Links, Sequence, StoredGroups};
 
 /// Checks no permission: that is the service's job.
 pub(crate) struct Transaction<'a> {
@@ -16,8 +18,15 @@ pub(crate) struct Transaction<'a> {
     pub(super) sequence: Sequence,
     pub(super) text: &'a mut TextIndex,
     pub(super) access: AccessPostings,
-    pub(super) changes: usize,
-    pub(super) text_changed: bool,
+    pub(super) changed: Changed,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) struct Changed {
+    pub documents: usize,
+    pub text: bool,
+    pub groups: bool,
+    pub jobs: bool,
 }
 
 impl Transaction<'_> {
@@ -28,15 +37,20 @@ impl Transaction<'_> {
             None => self.documents.insert(id, access, self.sequence)?,
         };
         let text_changed = self.documents.put_fields(key, fields)?;
-        if let Some(stored) = stored {
-            if !text_changed {
-                return self.set_access(stored, access);
+        match stored {
+            Some(stored) if !text_changed => return self.set_access(stored, access),
+            Some(_) => {
+                self.documents.update(key, access, self.sequence)?;
+                self.text.remove(key);
             }
-            self.documents.update(key, access, self.sequence)?;
-            self.text.remove(key);
+            None => {
+                for early_child in Links(self.documents.0).children(id)? {
+                    self.access.forest.set_parent(early_child, Some(key));
+                }
+            }
         }
         self.text.add(key, id, fields, &self.rules.fields)?;
-        self.record(key, stored, Some(access), true)
+        self.record(key, id, stored.map(|stored| &stored.access), Some(access), true)
     }
 
     pub(crate) fn set_access(&mut self, stored: &Entry, access: &Access) -> Result<()> {
@@ -44,25 +58,46 @@ impl Transaction<'_> {
             return Ok(());
         }
         self.documents.update(stored.key, access, self.sequence)?;
-        self.record(stored.key, Some(stored), Some(access), false)
+        self.record(stored.key, &stored.id, Some(&stored.access), Some(access), false)
     }
 
     pub(crate) fn delete(&mut self, stored: &Entry) -> Result<()> {
         self.documents.delete(stored.key)?;
         self.text.remove(stored.key);
-        self.record(stored.key, Some(stored), None, true)
+        self.access.forest.remove(stored.key);
+        self.record(stored.key, &stored.id, Some(&stored.access), None, true)
+    }
+
+    /// `None` deletes. Says whether anything was written.
+    pub(crate) fn set_group(&mut self, name: &str, definition: Option<&GroupDefinition>) -> Result<bool> {
+        let changed = StoredGroups(self.documents.0).set(name, definition)?;
+        self.changed.groups |= changed;
+        Ok(changed)
+    }
+
+    pub(crate) fn save_job(&mut self, id: &str, is_running: bool, job: &impl Serialize) -> Result<()> {
+        self.changed.jobs = true;
+        Jobs(self.documents.0).save(id, is_running, job)
     }
 
     fn record(
         &mut self,
         key: DocKey,
-        stored: Option<&Entry>,
-        access: Option<&Access>,
+        id: &str,
+        before: Option<&Access>,
+        after: Option<&Access>,
         text_changed: bool,
     ) -> Result<()> {
-        self.access.change(key, stored.map(|stored| &stored.access), access, &self.rules.policy);
-        self.changes += 1;
-        self.text_changed |= text_changed;
+        self.access.change(key, before, after, &self.rules.policy);
+        let [was_under, is_under] = [before, after].map(|access| access.and_then(|access| access.parent.as_deref()));
+        if was_under != is_under {
+            self.access
+                .forest
+                .set_parent(key, is_under.map(|parent| self.documents.key_of(parent)).transpose()?.flatten());
+        }
+        self.changed.documents += 1;
+        self.changed.text |= text_changed;
+        Links(self.documents.0).change(key, id, before, after)?;
         Journal(self.documents.0).record(self.sequence, key, text_changed)
     }
 }

@@ -6,112 +6,161 @@ use std::sync::Arc;
 use rusqlite::Connection;
 
 use super::access::AccessIndex;
+use super::checkpoint::Checkpoints;
 use super::text::TextIndex;
-use super::{Snapshot, Transaction, next_generation};
+use super::transaction::Changed;
+use super::{ACCESS_INDEX, Reading, Snapshot, TEXT_INDEX, Transaction, next_generation};
+use crate::access::Instant;
 use crate::config::Rules;
 use crate::error::{ErrorCode, Result};
-use crate::store::{Derived, Documents, Journal, Write};
-
-/// The access index is brought up to date after this many changes, which bounds a restart's replay.
-const CHANGES_PER_CHECKPOINT: usize = 10_000;
+use crate::store::{Derived, Documents, Journal, Store, StoredGroups, Write};
 
 struct Indexes {
     text: TextIndex,
-    access: AccessIndex,
+    checkpoints: Checkpoints,
     snapshot: Arc<Snapshot>,
-    changes_since_checkpoint: usize,
 }
 
 pub(super) struct Writer {
-    directory: PathBuf,
+    pub directory: PathBuf,
+    store: Arc<Store>,
     connection: Connection,
+    rules: Arc<Rules>,
     /// `None` when they may be out of step with the store; they are then opened again, which
     /// replays the journal just as it does after a crash.
     indexes: Option<Indexes>,
+    /// Set while new indexes are being made, which will need the writes that they miss.
+    pub keeps_journal: bool,
+    /// The indexes that could not be used when they were last opened.
+    pub made_again: Vec<&'static str>,
 }
 
 impl Writer {
-    pub(super) fn new(directory: &Path, connection: Connection) -> Self {
-        Self { directory: directory.to_owned(), connection, indexes: None }
+    pub(super) fn new(directory: &Path, store: Arc<Store>, rules: Arc<Rules>) -> Result<Self> {
+        let (directory, connection) = (directory.to_owned(), store.connect()?);
+        Ok(Self { directory, store, connection, rules, indexes: None, keeps_journal: false, made_again: Vec::new() })
     }
 
     /// The indexes as of the last committed write.
-    pub(super) fn snapshot(&mut self, rules: &Rules) -> Result<Arc<Snapshot>> {
-        let indexes = self.take_indexes(rules)?;
+    pub(super) fn snapshot(&mut self, now: Instant) -> Result<Arc<Snapshot>> {
+        let indexes = self.take_indexes(now)?;
         Ok(Arc::clone(&self.indexes.insert(indexes).snapshot))
     }
 
     pub(super) fn write<T>(
         &mut self,
-        rules: &Rules,
-        work: impl FnOnce(&mut Transaction<'_>) -> Result<T>,
+        now: Instant,
+        work: impl FnOnce(&Reading, &mut Transaction<'_>) -> Result<T>,
     ) -> Result<T> {
         // Any early return, or a panic in `work`, leaves `self.indexes` empty.
-        let mut indexes = self.take_indexes(rules)?;
+        let mut indexes = self.take_indexes(now)?;
+        let before = Arc::clone(&indexes.snapshot);
         let write = Write::begin(&mut self.connection)?;
-        let sequence = indexes.snapshot.sequence.next();
+        let sequence = before.sequence.next();
         let mut transaction = Transaction {
             documents: Documents(write.connection()),
-            rules,
+            rules: &self.rules,
             sequence,
             text: &mut indexes.text,
-            access: indexes.snapshot.access.clone(),
-            changes: 0,
-            text_changed: false,
+            access: before.access.clone(),
+            changed: Changed::default(),
         };
-        let outcome = work(&mut transaction);
-        let Transaction { access, changes, text_changed, .. } = transaction;
-        if outcome.is_err() || changes == 0 {
+        transaction.access.go_to(now, &self.rules.policy);
+        let outcome = work(&Reading { snapshot: Arc::clone(&before), at: now }, &mut transaction);
+        let Transaction { access, changed, .. } = transaction;
+        if outcome.is_err() || changed == Changed::default() {
             indexes.text.abandon();
             self.indexes = Some(indexes);
             return outcome;
         }
-        Journal(write.connection()).advance(sequence, text_changed)?;
+        let mut groups = Arc::clone(&before.groups);
+        if changed.groups {
+            groups = Arc::new(self.rules.groups.over(StoredGroups(write.connection()).all()?));
+        }
+        if let Some(on_disk) = indexes.checkpoints.take_finished().filter(|_| !self.keeps_journal) {
+            Journal(write.connection()).prune(on_disk)?;
+        }
+        Journal(write.connection()).advance(sequence, changed.text)?;
         write.commit()?;
 
-        let mut layout = Arc::clone(&indexes.snapshot.layout);
-        if text_changed {
+        let mut layout = Arc::clone(&before.layout);
+        if changed.text {
             let committed = indexes.text.commit(sequence).and_then(|()| indexes.text.layout(Some(&layout)));
             layout = Arc::new(
                 committed.map_err(|error| ErrorCode::Io.because(format!("stored, but not yet searchable: {error}")))?,
             );
         }
-        indexes.snapshot = Arc::new(Snapshot { generation: next_generation(), sequence, layout, access });
-        indexes.changes_since_checkpoint += changes;
+        let rules = Arc::clone(&self.rules);
+        indexes.snapshot =
+            Arc::new(Snapshot { generation: next_generation(), sequence, rules, groups, layout, access });
+        indexes.checkpoints.note_changes(changed.documents, &self.store, &self.rules);
         self.indexes = Some(indexes);
         outcome
     }
 
-    pub(super) fn checkpoint_is_due(&self) -> bool {
-        self.indexes.as_ref().is_some_and(|indexes| indexes.changes_since_checkpoint >= CHANGES_PER_CHECKPOINT)
-    }
-
-    /// Writes the access index, after which nothing needs the journal.
-    pub(super) fn checkpoint(&mut self, rules: &Rules) -> Result<()> {
-        let Some(indexes) = self.indexes.as_mut().filter(|indexes| indexes.changes_since_checkpoint > 0) else {
+    /// Finishes background work, so that the next opening has nothing to replay or merge.
+    pub(super) fn settle(&mut self) -> Result<()> {
+        let Some(indexes) = &mut self.indexes else {
             return Ok(());
         };
-        let write = Write::begin(&mut self.connection)?;
-        indexes.access.catch_up(write.connection(), &rules.policy)?;
-        Journal(write.connection()).prune()?;
-        indexes.changes_since_checkpoint = 0;
-        write.commit()
+        if let Some(on_disk) = indexes.checkpoints.complete(&self.store, &self.rules)?.filter(|_| !self.keeps_journal) {
+            let write = Write::begin(&mut self.connection)?;
+            Journal(write.connection()).prune(on_disk)?;
+            write.commit()?;
+        }
+        indexes.text.finish_merges()
     }
 
-    pub(super) fn finish_merges(&mut self) -> Result<()> {
-        self.indexes.as_mut().map_or(Ok(()), |indexes| indexes.text.finish_merges())
+    /// Closes the indexes, lets `replace` change their directories, and goes on under other rules.
+    pub(super) fn switch(
+        &mut self,
+        rules: Arc<Rules>,
+        now: Instant,
+        replace: impl FnOnce(&Path) -> Result<()>,
+    ) -> Result<Arc<Snapshot>> {
+        if let Some(mut indexes) = self.indexes.take() {
+            indexes.text.finish_merges()?;
+        }
+        replace(&self.directory)?;
+        let previous = std::mem::replace(&mut self.rules, rules);
+        self.snapshot(now).inspect_err(|_| self.rules = previous)
     }
 
-    fn take_indexes(&mut self, rules: &Rules) -> Result<Indexes> {
-        self.indexes.take().map_or_else(|| self.open_indexes(rules), Ok)
+    /// The index files whose checksums are wrong.
+    pub(super) fn damaged_files(&self) -> Result<Vec<String>> {
+        let Some(indexes) = &self.indexes else {
+            return Ok(Vec::new());
+        };
+        let each = [(TEXT_INDEX, indexes.text.damaged_files()?), (ACCESS_INDEX, indexes.checkpoints.damaged_files()?)];
+        Ok(each
+            .into_iter()
+            .flat_map(|(index, files)| files.into_iter().map(move |file| format!("{index}/{file}")))
+            .collect())
     }
 
-    fn open_indexes(&mut self, rules: &Rules) -> Result<Indexes> {
-        let (text, layout) = TextIndex::open(&self.directory.join("text-index"), &self.connection, &rules.fields)?;
-        let (access, postings) =
-            AccessIndex::open(&self.directory.join("access-index"), &self.connection, &rules.policy)?;
-        let sequence = Journal(&self.connection).head(Derived::Access)?;
-        let snapshot = Snapshot { generation: next_generation(), sequence, layout: Arc::new(layout), access: postings };
-        Ok(Indexes { text, access, snapshot: Arc::new(snapshot), changes_since_checkpoint: 0 })
+    fn take_indexes(&mut self, now: Instant) -> Result<Indexes> {
+        self.indexes.take().map_or_else(|| self.open_indexes(now), Ok)
+    }
+
+    fn open_indexes(&mut self, now: Instant) -> Result<Indexes> {
+        let (store, rules) = (&self.connection, Arc::clone(&self.rules));
+        let (text, layout) = TextIndex::open(&self.directory.join(TEXT_INDEX), store, &rules.fields)?;
+        let (access_index, mut access) = AccessIndex::open(&self.directory.join(ACCESS_INDEX), store, &rules.policy)?;
+        access.go_to(now, &rules.policy);
+        let are_new = [(TEXT_INDEX, text.is_new), (ACCESS_INDEX, access_index.is_new)];
+        self.made_again = are_new
+            .into_iter()
+            .filter(|(_, is_new)| *is_new && !layout.segments.is_empty())
+            .map(|(name, _)| name)
+            .collect();
+        let snapshot = Snapshot {
+            generation: next_generation(),
+            sequence: Journal(store).head(Derived::Access)?,
+            groups: Arc::new(rules.groups.over(StoredGroups(store).all()?)),
+            rules,
+            layout: Arc::new(layout),
+            access,
+        };
+        Ok(Indexes { text, checkpoints: Checkpoints::new(access_index), snapshot: Arc::new(snapshot) })
     }
 }

@@ -10,7 +10,7 @@ use serde::Deserialize;
 
 pub(crate) use schema::{FieldRule, FieldSchema};
 
-use crate::access::{FlatField, Permission, PermissionSet};
+use crate::access::{DatedField, FlatField, Permission, PermissionSet};
 
 pub(crate) const ID_FIELD: &str = "id";
 
@@ -74,6 +74,8 @@ pub(crate) enum FieldUse {
     Holders(FlatField),
     /// `visibility_ssi`, likewise.
     Visibility,
+    /// The fields of embargoes and leases, likewise.
+    Dated(DatedField),
     /// Looks like access data but cannot be understood; holds the reason.
     Refused(String),
 }

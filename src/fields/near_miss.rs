@@ -3,11 +3,10 @@
 //! Stored as ordinary fields, these would silently fail to grant, or worse, fail to close.
 
 use super::schema::LONGEST_FIELD_NAME;
-use crate::access::{FlatField, Policy, SUPPRESSED_FIELD, Spelling, VISIBILITY_FIELD};
+use crate::access::{DatedField, FlatField, Policy, SUPPRESSED_FIELD, Spelling, VISIBILITY_FIELD};
 use crate::wording::unknown;
 
 const MOST_SLIPS: usize = 2;
-const UNSUPPORTED_STEMS: [&str; 2] = ["embargo_release_date", "lease_expiration_date"];
 /// Keys of `access` that close a document, and so must not pass for fields.
 const MISPLACED_KEYS: [&str; 2] = ["embargo", "lease"];
 
@@ -27,16 +26,17 @@ pub(super) fn objection(name: &str, stem: &str, policy: &Policy) -> Option<Strin
     if whole.starts_with("access.") || MISPLACED_KEYS.contains(&whole.as_str()) {
         return Some("not an access field; access data goes inside the `access` object".to_owned());
     }
-    if UNSUPPORTED_STEMS.into_iter().any(resembles) {
-        return Some("embargo and lease dates are not supported in this version".to_owned());
+    if readings.contains(&"inheritable_embargo_release_date") {
+        return Some("a policy cannot pass on an embargo; put the embargo on each document".to_owned());
     }
-    if let Some(flat) = FlatField::parse(stem) {
-        if flat.role.starts_with("inheritable_") {
-            return Some("inherited access is not supported in this version".to_owned());
-        }
-        if !policy.has_role(&flat.role) {
-            return Some(unknown("role", &flat.role, policy.role_names()));
-        }
+    let dated = DatedField::ALL.iter().map(|(valid, _)| *valid).filter(|valid| !valid.contains("history"));
+    if let Some(valid) =
+        dated.into_iter().find(|valid| valid.rsplit_once('_').is_some_and(|(valid_stem, _)| resembles(valid_stem)))
+    {
+        return meant(valid);
+    }
+    if let Some(flat) = FlatField::parse(stem).filter(|flat| !policy.has_role(&flat.role)) {
+        return Some(unknown("role", &flat.role, policy.role_names()));
     }
     let spelling = if stem == whole { Spelling::Bare } else { Spelling::Samvera };
     let closest = FlatField::all(policy)

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use quick_cache::sync::Cache;
 
 use super::{Field, FieldKind, FieldType, FieldUse, ID_FIELD, near_miss};
-use crate::access::{FlatField, Permission, PermissionSet, Policy, VISIBILITY_FIELD};
+use crate::access::{DatedField, FlatField, Permission, PermissionSet, Policy, VISIBILITY_FIELD};
 use crate::glob::Glob;
 
 const REMEMBERED_NAMES: usize = 4096;
@@ -68,6 +68,7 @@ impl FieldSchema {
                 field_type.kind = FieldKind::Id;
             }
             FieldUse::Visibility => field_type.kind = FieldKind::Id,
+            FieldUse::Dated(_) => {}
             FieldUse::Ordinary | FieldUse::Refused(_) => {
                 field_type.kind = self.winning(name, |rule| rule.kind).next().unwrap_or(field_type.kind);
             }
@@ -95,6 +96,9 @@ impl FieldSchema {
     fn used_as(&self, name: &str, stem: &str) -> FieldUse {
         if name == VISIBILITY_FIELD {
             return FieldUse::Visibility;
+        }
+        if let Some(dated) = DatedField::named(name) {
+            return FieldUse::Dated(dated);
         }
         match FlatField::parse(name) {
             Some(flat) if self.policy.has_role(&flat.role) => FieldUse::Holders(flat),

@@ -4,7 +4,7 @@ use std::net::{IpAddr, SocketAddr};
 
 use axum::http::HeaderMap;
 
-use crate::identity::Network;
+use crate::access::Network;
 
 /// `None` whenever the address is in doubt, which puts the guest on no network.
 pub(super) fn of_guest(peer: IpAddr, headers: &HeaderMap, trusted_proxies: &[Network]) -> Option<IpAddr> {

@@ -9,6 +9,7 @@ use base64::engine::general_purpose::STANDARD;
 
 use super::parameters::{decoded, refuse};
 use super::{Server, address};
+use crate::access::Deadline;
 use crate::error::{Error, ErrorCode, Result};
 use crate::identity::{Caller, KeyDigest, Scope, Writes};
 use crate::service::keys::scopes_of;
@@ -17,6 +18,7 @@ use crate::wording::{quoted, unknown};
 pub(crate) const USER_HEADER: &str = "x-stackgate-user";
 pub(crate) const GROUPS_HEADER: &str = "x-stackgate-groups";
 pub(crate) const CLIENT_IP_HEADER: &str = "x-stackgate-client-ip";
+pub(crate) const AT_HEADER: &str = "x-stackgate-at";
 const SPEAKING_HEADERS: [&str; 3] = [USER_HEADER, GROUPS_HEADER, CLIENT_IP_HEADER];
 const LINK_HEADER: &str = "x-stackgate-link";
 
@@ -34,7 +36,10 @@ impl Credential {
         let digest = only(headers, AUTHORIZATION.as_str())?.map(key_digest).transpose()?;
         let scopes = digest.map(|digest| key_scopes(server, digest)).transpose()?;
         let has = |scope: Scope| scopes.as_ref().is_some_and(|scopes| scopes.contains(&scope));
-        let ours = headers.keys().map(|name| name.as_str()).filter(|name| name.starts_with("x-stackgate"));
+        let ours = headers
+            .keys()
+            .map(|name| name.as_str())
+            .filter(|name| name.starts_with("x-stackgate") && *name != AT_HEADER);
         let mut is_spoken_for = false;
         for name in ours {
             if !(has(Scope::Search) || has(Scope::Admin)) {
@@ -45,7 +50,11 @@ impl Credential {
             }
             // Ignoring a misspelt header would give an admin key's request the admin's rights.
             if !SPEAKING_HEADERS.contains(&name) {
-                return Err(ErrorCode::BadRequest.because(unknown("header", name, SPEAKING_HEADERS)));
+                return Err(ErrorCode::BadRequest.because(unknown(
+                    "header",
+                    name,
+                    SPEAKING_HEADERS.into_iter().chain([AT_HEADER]),
+                )));
             }
             is_spoken_for = true;
         }
@@ -55,12 +64,19 @@ impl Credential {
             Some(_) if has(Scope::Index) => Caller::indexer(),
             Some(_) => Caller::guest(),
             None => Caller {
-                address: address::of_guest(peer, headers, &server.gate.rules().trusted_proxies),
+                address: address::of_guest(peer, headers, &server.gate.engine.rules().trusted_proxies),
                 ..Caller::guest()
             },
         };
         if !(has(Scope::Admin) || has(Scope::Index)) {
             caller.writes = Writes::Nothing;
+        }
+        if let Some(at) = only(headers, AT_HEADER)? {
+            if !has(Scope::Admin) {
+                return Err(bad_credential(&format!("`{AT_HEADER}` needs a key with the `admin` scope")));
+            }
+            let at = Deadline::parse(&decoded(at.as_bytes(), AT_HEADER)?).map_err(|cause| refuse(AT_HEADER, cause))?;
+            caller.as_of = Some(server.gate.engine.rules().policy.calendar.instant(at));
         }
         caller.key = digest.filter(|digest| *digest != server.admin_key);
         Ok(Self { caller, scopes })

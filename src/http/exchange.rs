@@ -69,10 +69,20 @@ impl Exchange {
         self.answer(work).await
     }
 
+    pub(super) fn server(&self) -> Arc<Server> {
+        Arc::clone(&self.server)
+    }
+
+    /// A body of one JSON value, for a write.
+    pub(super) async fn object(&self, body: Body) -> Result<Value> {
+        self.credential.check_has_key()?;
+        json_body(body).await?.ok_or_else(|| refuse("body", "expected a JSON object"))
+    }
+
     /// A body of records. Only a caller with a key gets to send one.
     pub(super) async fn records(&self, body: Body) -> Result<Bytes> {
         self.credential.check_has_key()?;
-        bytes(body, self.server.gate.rules().max_request_bytes).await
+        bytes(body, self.server.gate.engine.rules().max_request_bytes).await
     }
 }
 

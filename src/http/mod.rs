@@ -4,11 +4,13 @@ mod address;
 mod credentials;
 mod exchange;
 mod keys;
+mod operations;
 mod parameters;
 mod problem;
 mod reads;
 mod search_parameters;
 mod serve;
+mod sharing;
 mod writes;
 
 use std::sync::Arc;
@@ -20,19 +22,22 @@ use axum::middleware::map_response;
 use axum::response::Response;
 use axum::routing::{delete, get, post};
 
-pub(crate) use credentials::{CLIENT_IP_HEADER, GROUPS_HEADER, USER_HEADER};
+pub(crate) use credentials::{AT_HEADER, CLIENT_IP_HEADER, GROUPS_HEADER, USER_HEADER};
+pub(crate) use operations::DEFAULT_UPCOMING_DAYS;
 pub(crate) use parameters::Parameters;
 pub(crate) use search_parameters::search_request;
 pub(crate) use serve::{LARGEST_HEADERS, serve};
 
-use crate::Stackgate;
-use crate::error::ErrorCode;
+use crate::error::{ErrorCode, Result};
 use crate::identity::KeyDigest;
+use crate::{Config, Stackgate};
 use problem::Problem;
 
-struct Server {
-    gate: Stackgate,
-    admin_key: KeyDigest,
+pub(crate) struct Server {
+    pub gate: Stackgate,
+    pub admin_key: KeyDigest,
+    /// Reads the configuration afresh, for a rebuild.
+    pub read_config: Box<dyn Fn() -> Result<Config> + Send + Sync>,
 }
 
 fn router(server: Arc<Server>) -> Router {
@@ -45,9 +50,22 @@ fn router(server: Arc<Server>) -> Router {
         .route("/v1/whoami", get(reads::whoami))
         .route("/v1/documents", post(writes::put_documents))
         .route("/v1/documents/{id}", get(reads::fetch).delete(writes::delete))
-        .route("/v1/documents/{id}/access", get(reads::access).put(writes::put_access).patch(writes::patch_access))
+        .route("/v1/documents/{id}/access", get(sharing::access).put(sharing::put_access).patch(sharing::patch_access))
+        .route(
+            "/v1/documents/{id}/template",
+            get(sharing::template).put(sharing::put_template).delete(sharing::delete_template),
+        )
+        .route("/v1/documents/{id}/holders", get(reads::holders))
+        .route("/v1/documents/{id}/explain", get(reads::explain))
         .route("/v1/documents/{id}/permissions", get(reads::permissions))
         .route("/v1/access", post(writes::change_many))
+        .route("/v1/groups", get(sharing::groups))
+        .route("/v1/groups/{id}", get(sharing::group).put(sharing::put_group).delete(sharing::delete_group))
+        .route("/v1/reindex", get(operations::stale).post(operations::reindex))
+        .route("/v1/jobs/{id}", get(operations::job))
+        .route("/v1/upcoming", get(operations::upcoming))
+        .route("/v1/rebuild", post(operations::rebuild))
+        .route("/v1/verify", get(operations::verify))
         .route("/v1/keys", get(keys::list).post(keys::create))
         .route("/v1/keys/{id}", delete(keys::revoke))
         .fallback(async move || Problem(ErrorCode::NotFound.because(no_route)))

@@ -6,7 +6,7 @@ use axum::http::header::{CONTENT_TYPE, WWW_AUTHENTICATE};
 use axum::http::{HeaderValue, StatusCode};
 use axum::response::{IntoResponse, Response};
 use serde::Serialize;
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::error::{Error, ErrorCode, Result};
 
@@ -46,4 +46,11 @@ pub(super) fn json(body: &impl Serialize) -> Result<Response> {
 
 pub(super) fn no_content() -> Response {
     StatusCode::NO_CONTENT.into_response()
+}
+
+pub(super) fn with_warnings(mut answer: Value, warnings: Vec<String>) -> Value {
+    if let Some(keys) = answer.as_object_mut().filter(|_| !warnings.is_empty()) {
+        keys.insert("warnings".to_owned(), warnings.into());
+    }
+    answer
 }

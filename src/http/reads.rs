@@ -1,16 +1,14 @@
 //! The routes that change nothing.
 
 use axum::body::Body;
-use axum::http::header::ETAG;
-use axum::response::{IntoResponse, Response};
-use serde_json::{Value, json};
+use serde_json::json;
 
 use super::exchange::{Exchange, Id, json_body};
 use super::parameters::refuse;
 use super::problem::{Answer, json, no_content};
-use super::search_request;
-use crate::error::{ErrorCode, Result};
-use crate::service::access_version;
+use super::{address, search_request};
+use crate::error::ErrorCode;
+use crate::identity::Caller;
 
 pub(super) async fn health() -> Answer {
     Ok(json(&json!({"status": "ok"}))?)
@@ -38,20 +36,15 @@ pub(super) async fn permissions(exchange: Exchange, Id(id): Id) -> Answer {
     exchange.read(move |gate, caller| json(&gate.permissions(caller, &id)?)).await
 }
 
-pub(super) async fn access(exchange: Exchange, Id(id): Id) -> Answer {
-    exchange.answer(move |gate, caller| access_answer(gate.access(caller, &id)?, Vec::new())).await
+pub(super) async fn holders(exchange: Exchange, Id(id): Id) -> Answer {
+    exchange.answer(move |gate, caller| json(&gate.holders(caller, &id)?)).await
 }
 
-pub(super) fn access_answer(access: Value, warnings: Vec<String>) -> Result<Response> {
-    let version = format!("\"{}\"", access_version(&access));
-    Ok(([(ETAG, version)], json(&with_warnings(access, warnings))?).into_response())
-}
-
-pub(super) fn with_warnings(mut answer: Value, warnings: Vec<String>) -> Value {
-    if let Some(keys) = answer.as_object_mut().filter(|_| !warnings.is_empty()) {
-        keys.insert("warnings".to_owned(), warnings.into());
-    }
-    answer
+pub(super) async fn explain(mut exchange: Exchange, Id(id): Id) -> Answer {
+    let parameters = &mut exchange.parameters;
+    let mut someone = Caller::user(parameters.one("user")?.unwrap_or_default()).with_groups(parameters.all("group"));
+    someone.address = parameters.parsed("ip", "an IP address", address::parse)?;
+    exchange.answer(move |gate, caller| json(&gate.explain(caller, &id, &someone)?)).await
 }
 
 pub(super) async fn authorize(mut exchange: Exchange) -> Answer {

@@ -13,9 +13,7 @@ use hyper_util::server::graceful::GracefulShutdown;
 use hyper_util::service::TowerToHyperService;
 
 use super::{Server, router};
-use crate::Stackgate;
 use crate::error::{Error, Result};
-use crate::identity::KeyDigest;
 
 /// Room for 10,000 groups with names as long as a directory gives.
 pub(crate) const LARGEST_HEADERS: usize = 4 << 20;
@@ -26,8 +24,8 @@ const HEADER_TIMEOUT: Duration = Duration::from_secs(120);
 const GRACE: Duration = Duration::from_secs(10);
 
 /// Serves until Ctrl-C or SIGTERM. `announce` runs once both are being listened for.
-pub(crate) fn serve(gate: Stackgate, admin_key: &str, listener: TcpListener, announce: impl FnOnce()) -> Result<()> {
-    let server = Arc::new(Server { gate, admin_key: KeyDigest::of(admin_key) });
+pub(crate) fn serve(server: Server, listener: TcpListener, announce: impl FnOnce()) -> Result<()> {
+    let server = Arc::new(server);
     let mut runtime = tokio::runtime::Builder::new_multi_thread();
     let runtime = runtime.max_blocking_threads(MOST_WORKING_THREADS).enable_all().build().map_err(Error::io)?;
     runtime.block_on(accept(Arc::clone(&server), listener, announce)).map_err(Error::io)

@@ -1,21 +1,19 @@
-//! The routes that write documents and access.
+//! The routes that write documents, and access in bulk.
 
 use axum::body::Body;
-use axum::http::HeaderMap;
-use axum::http::header::IF_MATCH;
 use axum::response::Response;
 use serde_json::{Map, Value, json};
 
-use super::exchange::{Exchange, Id, json_body};
-use super::parameters::refuse;
-use super::problem::{Answer, json, no_content};
-use super::reads::{access_answer, with_warnings};
+use super::exchange::{Exchange, Id};
+use super::problem::{Answer, json, no_content, with_warnings};
 use crate::document::{place, read_id};
 use crate::error::{ErrorCode, Result};
 use crate::identity::Caller;
 use crate::input::read_records;
 use crate::wording::unknown;
 use crate::{Batch, Stackgate};
+
+const MOST_REFUSALS: usize = 100_000;
 
 pub(super) async fn put_documents(mut exchange: Exchange, body: Body) -> Answer {
     let keep_access = exchange.parameters.flag("keep_access")?;
@@ -58,7 +56,7 @@ fn write_each(
     counted_as: &str,
     apply: impl Fn(&mut Batch<'_, '_>, Map<String, Value>) -> Result<()>,
 ) -> Result<Response> {
-    let limit = gate.rules().max_request_bytes;
+    let limit = gate.engine.rules().max_request_bytes;
     let mut refused = Vec::new();
     let written = gate.write(caller, |batch| {
         let mut unpacked = 0;
@@ -89,51 +87,7 @@ fn write_each(
     json(&with_warnings(counts.collect(), written.warnings))
 }
 
-const MOST_REFUSALS: usize = 100_000;
-
 pub(super) async fn delete(exchange: Exchange, Id(id): Id) -> Answer {
     exchange.credential.check_has_key()?;
     exchange.answer(move |gate, caller| gate.write(caller, |batch| batch.delete(&id)).map(|_| no_content())).await
-}
-
-pub(super) async fn put_access(exchange: Exchange, Id(id): Id, headers: HeaderMap, body: Body) -> Answer {
-    change_access(exchange, id, &headers, body, |batch, id, access| batch.set_access(id, access)).await
-}
-
-pub(super) async fn patch_access(exchange: Exchange, Id(id): Id, headers: HeaderMap, body: Body) -> Answer {
-    change_access(exchange, id, &headers, body, |batch, id, patch| batch.patch_access(id, patch)).await
-}
-
-type AccessChange = fn(&mut Batch<'_, '_>, &str, &Value) -> Result<Value>;
-
-async fn change_access(
-    exchange: Exchange,
-    id: String,
-    headers: &HeaderMap,
-    body: Body,
-    change: AccessChange,
-) -> Answer {
-    exchange.credential.check_has_key()?;
-    let given = json_body(body).await?.ok_or_else(|| refuse("body", "expected an `access` object"))?;
-    let if_match: Vec<String> =
-        headers.get_all(IF_MATCH).iter().map(|line| String::from_utf8_lossy(line.as_bytes()).into()).collect();
-    let is_expected = |tags: &[String], version: &str| {
-        tags.iter()
-            .flat_map(|line| line.split(','))
-            .map(str::trim)
-            .any(|tag| tag == "*" || tag.trim_matches('"') == version)
-    };
-    exchange
-        .answer(move |gate, caller| {
-            let mut access = Value::Null;
-            let written = gate.write(caller, |batch| {
-                if !if_match.is_empty() {
-                    batch.expect_access_version(&id, |version| is_expected(&if_match, version))?;
-                }
-                access = change(batch, &id, &given)?;
-                Ok(())
-            })?;
-            access_answer(access, written.warnings)
-        })
-        .await
 }

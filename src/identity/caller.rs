@@ -1,8 +1,10 @@
 //! The caller, as a front end or an embedding program describes them.
 
 use std::net::IpAddr;
+use std::time::SystemTime;
 
 use super::KeyDigest;
+use crate::access::Instant;
 
 /// The person or program on whose behalf an operation runs. Every operation takes one.
 ///
@@ -24,6 +26,7 @@ pub struct Caller {
     pub(crate) address: Option<IpAddr>,
     pub(crate) holds_everything: bool,
     pub(crate) writes: Writes,
+    pub(crate) as_of: Option<Instant>,
     /// The service key that vouches for them, which may be revoked while a request is under way.
     pub(crate) key: Option<KeyDigest>,
 }
@@ -47,6 +50,7 @@ impl Caller {
             holds_everything: false,
             writes: Writes::AsPermitted,
             key: None,
+            as_of: None,
         }
     }
 
@@ -76,6 +80,14 @@ impl Caller {
     #[must_use]
     pub fn with_address(mut self, address: IpAddr) -> Self {
         self.address = Some(address.to_canonical());
+        self
+    }
+
+    /// Previews what this caller would get at another time, if no more were written. Such a caller
+    /// cannot write. The time must be the operator's choice: a reader could name the end of an embargo.
+    #[must_use]
+    pub fn as_of(mut self, time: SystemTime) -> Self {
+        self.as_of = Some(time.into());
         self
     }
 }

@@ -1,23 +1,14 @@
-//! Group definitions, and the groups that a caller is in.
+//! The global groups, and those that a caller is in.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
-use super::{Caller, Network};
-use crate::access::{PUBLIC, REGISTERED, Subject};
+use super::Caller;
+use crate::access::{GroupDefinition, Network, PUBLIC, REGISTERED, Subject};
 
-/// A caller is a member if any one of the four says so.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct GroupDefinition {
-    pub users: Vec<String>,
-    pub groups: Vec<String>,
-    /// Even an empty list makes the group one that no credential can claim.
-    pub networks: Option<Vec<Network>>,
-    pub all_of: Vec<String>,
-}
-
-/// The definitions turned around, so that resolving costs what the caller holds and not what is defined.
+/// The definitions, also turned around so that resolving costs what the caller holds and not what is defined.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Groups {
+    definitions: BTreeMap<String, GroupDefinition>,
     by_user: HashMap<String, Vec<String>>,
     /// For a group, the groups that its members join once they are also in every listed other.
     by_group: HashMap<String, Vec<(String, Vec<String>)>>,
@@ -26,51 +17,105 @@ pub(crate) struct Groups {
     superusers: Vec<String>,
 }
 
+/// How a caller came to be in a group.
+#[derive(Clone, Copy)]
+enum Way<'a> {
+    Directly(&'static str),
+    Through(&'a str),
+}
+
 impl Groups {
-    pub(crate) fn new(
-        definitions: impl IntoIterator<Item = (String, GroupDefinition)>,
-        superusers: Vec<String>,
-    ) -> Self {
+    pub(crate) fn new(definitions: BTreeMap<String, GroupDefinition>, superusers: Vec<String>) -> Self {
         let mut groups = Self { computed: HashSet::from([REGISTERED.to_owned()]), superusers, ..Self::default() };
-        for (name, definition) in definitions {
+        for (name, definition) in &definitions {
             if definition.networks.is_some() || !definition.all_of.is_empty() {
                 groups.computed.insert(name.clone());
             }
-            for user in definition.users {
-                groups.by_user.entry(user).or_default().push(name.clone());
+            for user in &definition.users {
+                groups.by_user.entry(user.clone()).or_default().push(name.clone());
             }
-            for member in definition.groups {
-                groups.by_group.entry(member).or_default().push((name.clone(), Vec::new()));
+            for member in &definition.groups {
+                groups.by_group.entry(member.clone()).or_default().push((name.clone(), Vec::new()));
             }
             for part in &definition.all_of {
                 groups.by_group.entry(part.clone()).or_default().push((name.clone(), definition.all_of.clone()));
             }
-            groups.by_network.extend(definition.networks.into_iter().flatten().map(|network| (network, name.clone())));
+            groups
+                .by_network
+                .extend(definition.networks.iter().flatten().map(|network| (network.clone(), name.clone())));
         }
-        groups
+        Self { definitions, ..groups }
+    }
+
+    /// These groups with some more. Where a name is in both, these win.
+    pub(crate) fn over(&self, mut others: BTreeMap<String, GroupDefinition>) -> Self {
+        others.extend(self.definitions.clone());
+        Self::new(others, self.superusers.clone())
+    }
+
+    pub(crate) fn definitions(&self) -> &BTreeMap<String, GroupDefinition> {
+        &self.definitions
+    }
+
+    pub(crate) fn superusers(&self) -> &[String] {
+        &self.superusers
+    }
+
+    /// Whether the name is defined, or is named by a definition or as a superuser group.
+    pub(crate) fn uses(&self, name: &str) -> bool {
+        self.definitions.contains_key(name)
+            || self.by_group.contains_key(name)
+            || self.superusers.iter().any(|group| group == name)
     }
 
     pub(crate) fn resolve(&self, caller: &Caller) -> Subject {
-        let mut joining: Vec<&str> = vec![PUBLIC];
-        joining.extend(caller.claimed_groups.iter().filter(|name| !self.computed.contains(*name)).map(String::as_str));
-        if let Some(user) = &caller.user {
-            joining.push(REGISTERED);
-            joining.extend(self.by_user.get(user).into_iter().flatten().map(String::as_str));
+        let groups = self.join(caller, |_, _| {});
+        let is_superuser = caller.user.is_some() && self.superusers.iter().any(|group| groups.contains(group));
+        Subject {
+            user: caller.user.clone(),
+            groups,
+            address: caller.address,
+            holds_everything: caller.holds_everything || is_superuser,
         }
+    }
+
+    /// The groups through which a caller is in `group`, innermost first, and how they are in the
+    /// first of them all. `None` if they are not in it.
+    pub(crate) fn chain(&self, caller: &Caller, group: &str) -> Option<(Vec<String>, &'static str)> {
+        let mut ways = HashMap::new();
+        self.join(caller, |joined, way| _ = ways.insert(joined, way));
+        let (mut through, mut current) = (Vec::new(), group);
+        loop {
+            match *ways.get(current)? {
+                Way::Directly(how) => return Some((through, how)),
+                Way::Through(inner) => current = inner,
+            }
+            through.insert(0, current.to_owned());
+        }
+    }
+
+    fn join<'a>(&'a self, caller: &'a Caller, mut on_joining: impl FnMut(&'a str, Way<'a>)) -> HashSet<String> {
+        let directly = |how: &'static str| move |name: &'a String| (name.as_str(), Way::Directly(how));
+        let claimed = caller.claimed_groups.iter().filter(|name| !self.computed.contains(*name));
+        let mut joining: Vec<_> = claimed.map(directly("credential")).collect();
         if let Some(address) = caller.address {
-            joining.extend(
-                self.by_network.iter().filter(|(network, _)| network.contains(address)).map(|(_, name)| name.as_str()),
-            );
+            let on_network = self.by_network.iter().filter(|(network, _)| network.contains(address));
+            joining.extend(on_network.map(|(_, name)| name).map(directly("network")));
         }
+        if let Some(user) = &caller.user {
+            joining.extend(self.by_user.get(user).into_iter().flatten().map(directly("listed")));
+            joining.push((REGISTERED, Way::Directly("signed_in")));
+        }
+        joining.push((PUBLIC, Way::Directly("everyone")));
         let mut groups = HashSet::with_capacity(joining.len());
-        while let Some(group) = joining.pop() {
+        while let Some((group, way)) = joining.pop() {
             if groups.insert(group.to_owned()) {
+                on_joining(group, way);
                 let containing = self.by_group.get(group).into_iter().flatten();
                 let satisfied = containing.filter(|(_, others)| others.iter().all(|other| groups.contains(other)));
-                joining.extend(satisfied.map(|(name, _)| name.as_str()));
+                joining.extend(satisfied.map(|(name, _)| (name.as_str(), Way::Through(group))));
             }
         }
-        let is_superuser = caller.user.is_some() && self.superusers.iter().any(|group| groups.contains(group));
-        Subject { user: caller.user.clone(), groups, holds_everything: caller.holds_everything || is_superuser }
+        groups
     }
 }

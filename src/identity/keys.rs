@@ -38,7 +38,11 @@ impl KeyDigest {
 }
 
 pub(crate) fn new_secret() -> Result<String> {
-    let mut bytes = [0; 32];
+    Ok(format!("sg_{}", random_hex::<32>()?))
+}
+
+pub(crate) fn random_hex<const BYTES: usize>() -> Result<String> {
+    let mut bytes = [0; BYTES];
     getrandom::fill(&mut bytes).map_err(|cause| Error::io(cause).at("cannot get random bytes"))?;
-    Ok(format!("sg_{}", crate::digest::hex(&bytes)))
+    Ok(crate::digest::hex(&bytes))
 }

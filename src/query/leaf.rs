@@ -24,7 +24,7 @@ pub(super) fn check_usable(field: &Field) -> Result<(), String> {
         FieldUse::Ordinary if !field.indexed => {
             Err(format!("field {name} is stored but not indexed: its suffix has no `i`"))
         }
-        FieldUse::Ordinary | FieldUse::Holders(_) | FieldUse::Visibility => Ok(()),
+        FieldUse::Ordinary | FieldUse::Holders(_) | FieldUse::Visibility | FieldUse::Dated(_) => Ok(()),
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 /// The answer to a search.
@@ -55,13 +55,57 @@ pub struct Document {
 }
 
 /// What a caller may do with a document, and why.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Permissions {
     /// The names of the permissions they hold.
     pub permissions: Vec<String>,
-    /// One object for each of their own grants; `docs/http.md` lists its keys.
+    /// One object for each grant of theirs that is in force; `docs/explain.md` lists its keys.
     pub because: Vec<Value>,
+    /// One for each that would give them more, with what withholds it.
+    pub withheld: Vec<Value>,
+}
+
+/// Who holds what on a document, and why.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Holders {
+    /// The visibility in force.
+    pub visibility: String,
+    /// One object for each grant that is in force; `docs/explain.md` lists its keys.
+    pub holders: Vec<Value>,
+    /// One for each that is not, with what withholds it.
+    pub withheld: Vec<Value>,
+    /// The groups whose users hold everything besides.
+    pub superuser_groups: Vec<String>,
+}
+
+/// An ending that is still to come.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Upcoming {
+    /// The document's id.
+    pub id: String,
+    /// When, in RFC 3339.
+    pub at: String,
+    /// `embargo`, `lease` or `grant`.
+    pub what: String,
+    /// `opens`, `closes`, `changes` (opens to some and closes to others) or `none`.
+    pub effect: String,
+    /// The visibility before and after, or who loses which role.
+    pub detail: String,
+}
+
+/// What a comparison of the indexes with the store found.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Verification {
+    /// The documents in the store.
+    pub documents: u64,
+    /// One line for each disagreement or damaged file.
+    pub problems: Vec<String>,
+    /// The indexes that could not be used on opening, and were made again before this check.
+    pub made_again: Vec<String>,
 }
 
 /// Who a caller turned out to be.
@@ -82,6 +126,6 @@ pub struct Identity {
 pub struct Written {
     /// How many operations were accepted.
     pub count: usize,
-    /// One line for each document that is `restricted`, yet open to a whole audience by a grant.
+    /// One line for each document that stays more open than the write may suggest.
     pub warnings: Vec<String>,
 }

@@ -24,13 +24,7 @@ pub(crate) struct KeyRing<'a>(&'a Store);
 
 impl<'a> KeyRing<'a> {
     pub(crate) fn open(store: &'a Store, caller: &Caller) -> Result<Self> {
-        match caller.holds_everything {
-            true => Ok(Self(store)),
-            false => {
-                Err(ErrorCode::Forbidden
-                    .because("managing keys needs a key with the `admin` scope, speaking for nobody"))
-            }
-        }
+        super::check_is_administrator(caller, "managing keys").map(|()| Self(store))
     }
 
     pub(crate) fn create(&self, name: &str, mut scopes: Vec<Scope>) -> Result<NewKey> {

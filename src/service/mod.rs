@@ -1,46 +1,62 @@
 //! The operations. Every permission check is here or in the engine's filter, and none in a front end.
 
+mod access_change;
+mod ancestry;
 mod answer;
 mod batch;
+mod explain;
+mod groups;
 mod highlight;
 pub(crate) mod keys;
+mod maintenance;
 mod present;
+mod push;
 mod read;
+mod reindex;
+mod upcoming;
 mod write_rules;
 
 use std::fmt;
 use std::path::Path;
+use std::sync::Arc;
 
-pub use answer::{Document, FacetValue, Hit, Identity, Permissions, SearchAnswer, Written};
+pub use answer::{
+    Document, FacetValue, Hit, Holders, Identity, Permissions, SearchAnswer, Upcoming, Verification, Written,
+};
 pub use batch::Batch;
-pub(crate) use batch::access_version;
+pub(crate) use batch::version_of;
+pub(crate) use groups::no_such_group;
+pub use reindex::{ChangedHolding, Changes, Job, JobState, ReindexRequest};
 
-use crate::config::{Config, Rules};
+use crate::access::{Access, Template};
+use crate::config::Config;
 use crate::engine::Engine;
 use crate::error::{Error, ErrorCode, Result};
+use crate::identity::Caller;
+use reindex::Worker;
 
 /// An open data directory. Share one between threads: searches run alongside each other and
 /// alongside a write.
 pub struct Stackgate {
-    pub(crate) engine: Engine,
+    pub(crate) engine: Arc<Engine>,
+    worker: Worker,
 }
 
 impl Stackgate {
     /// Opens a data directory, making it if need be. One process can have it open at a time.
     ///
     /// An index that is behind the store, damaged, or made under other settings is brought up to
-    /// date before this returns.
+    /// date before this returns. A reindex that was cut short goes on in the background.
     pub fn open(directory: impl AsRef<Path>, config: Config) -> Result<Self> {
-        Ok(Self { engine: Engine::open(directory.as_ref(), config.rules)? })
-    }
-
-    pub(crate) fn rules(&self) -> &Rules {
-        &self.engine.rules
+        let gate = Self { engine: Arc::new(Engine::open(directory.as_ref(), config)?), worker: Worker::default() };
+        gate.worker.resume(&gate.engine)?;
+        Ok(gate)
     }
 }
 
 impl Drop for Stackgate {
     fn drop(&mut self) {
+        self.worker.stop();
         // Every acknowledged write is already on disk; this only spares the next opening some work.
         self.engine.settle().ok();
     }
@@ -55,4 +71,15 @@ impl fmt::Debug for Stackgate {
 /// The one answer for a document that is missing and for one that is hidden.
 fn no_such_document() -> Error {
     ErrorCode::NotFound.because("no such document")
+}
+
+fn template_of(access: &Access) -> Result<&Template> {
+    access.template.as_ref().ok_or_else(|| ErrorCode::NotFound.because("this document has no template"))
+}
+
+/// A superuser is not enough: they hold every permission on documents, and no more.
+pub(crate) fn check_is_administrator(caller: &Caller, action: &str) -> Result<()> {
+    let refusal =
+        || ErrorCode::Forbidden.because(format!("{action} needs a key with the `admin` scope, speaking for nobody"));
+    caller.holds_everything.then_some(()).ok_or_else(refusal)
 }

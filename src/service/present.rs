@@ -5,38 +5,47 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde_json::{Map, Value};
 
 use crate::access::{
-    Access, AgentKind, FlatField, Holding, Permission, PermissionSet, Spelling, Subject, VISIBILITY_FIELD,
+    Applies, DatedField, FlatField, Holding, Lineage, Permission, PermissionSet, Spelling, Standing, Subject,
+    VISIBILITY_FIELD,
 };
 use crate::config::Rules;
 use crate::document::Fields;
 use crate::fields::{Field, FieldUse, ID_FIELD};
 use crate::glob::Glob;
-use crate::store::Entry;
 
 /// One subject's sight of one document, as the evaluator decides it.
 pub(super) struct Sight<'a> {
     pub rules: &'a Rules,
-    pub subject: &'a Subject,
-    pub access: &'a Access,
+    pub standing: Standing<'a>,
     pub held: PermissionSet,
 }
 
 impl<'a> Sight<'a> {
     /// `None` if the subject may not know that the document exists.
-    pub(super) fn of(subject: &'a Subject, access: &'a Access, rules: &'a Rules) -> Option<Self> {
-        let held = subject.permissions(access, &rules.policy);
-        held.has(Permission::DISCOVER).then_some(Self { rules, subject, access, held })
+    pub(super) fn of(subject: &'a Subject, lineage: Lineage<'a>, rules: &'a Rules) -> Option<Self> {
+        let standing = lineage.standing_of(subject);
+        let held = standing.permissions();
+        held.has(Permission::DISCOVER).then_some(Self { rules, standing, held })
     }
 
     pub(super) fn sees(&self, field: &Field) -> bool {
         self.held.has_all(field.requires)
     }
 
-    /// Without `manage`, only the names that the subject holds.
+    /// What the flat access fields show. Without `manage`, only the names that the subject holds.
     pub(super) fn holdings(&self) -> impl Iterator<Item = Holding<'a>> {
-        let is_seen =
-            |holding: &Holding<'_>| self.held.has(Permission::MANAGE) || self.subject.is(holding.kind, holding.name);
-        self.access.holdings(&self.rules.policy).filter(is_seen)
+        let seen = self
+            .standing
+            .lineage
+            .shown()
+            .filter(|claim| self.held.has(Permission::MANAGE) || self.standing.holds(claim));
+        seen.map(|claim| claim.holding).filter(|holding| self.rules.policy.has_role(holding.role))
+    }
+
+    pub(super) fn dated_values(&self, dated: DatedField) -> Vec<String> {
+        let mut values = dated.values(self.standing.lineage.access, self.standing.lineage.when);
+        values.retain(|_| self.sees(&self.rules.fields.field(dated.name())));
+        values
     }
 
     /// Whether a stored field goes into an answer that asks for `wanted`.
@@ -45,22 +54,32 @@ impl<'a> Sight<'a> {
     }
 
     /// The id, the stored fields and the access fields that are wanted and may be seen.
-    pub(super) fn fields(&self, entry: &Entry, stored: Fields, wanted: &[Glob]) -> Map<String, Value> {
+    pub(super) fn fields(&self, id: &str, stored: Fields, wanted: &[Glob]) -> Map<String, Value> {
         let schema = &self.rules.fields;
         let mut fields = Map::with_capacity(stored.len() + 4);
         if is_wanted(ID_FIELD, wanted) {
-            fields.insert(ID_FIELD.to_owned(), entry.id.as_str().into());
+            fields.insert(ID_FIELD.to_owned(), id.into());
         }
         fields.extend(stored.into_iter().filter(|(name, _)| self.returns(&schema.field(name), wanted)));
         if is_wanted(VISIBILITY_FIELD, wanted) && self.sees(&schema.field(VISIBILITY_FIELD)) {
-            fields.insert(VISIBILITY_FIELD.to_owned(), self.access.effective_visibility().into());
+            fields.insert(VISIBILITY_FIELD.to_owned(), self.standing.lineage.visibility().into());
         }
-        let mut holders: BTreeMap<(&str, AgentKind), BTreeSet<&str>> = BTreeMap::new();
-        for holding in self.holdings().filter(|holding| self.rules.policy.has_role(holding.role)) {
-            holders.entry((holding.role, holding.kind)).or_default().insert(holding.name);
+        for (name, dated) in DatedField::ALL.into_iter().filter(|(name, _)| is_wanted(name, wanted)) {
+            match self.dated_values(dated).as_slice() {
+                [] => None,
+                [only] if !schema.field(name).multiple => fields.insert(name.to_owned(), only.as_str().into()),
+                several => fields.insert(name.to_owned(), several.into()),
+            };
         }
-        for ((role, kind), names) in holders {
-            for name in self.spellings(&FlatField { role: role.to_owned(), kind }, wanted) {
+        let mut holders: BTreeMap<FlatField, BTreeSet<&str>> = BTreeMap::new();
+        for Holding { kind, name, role, applies, .. } in self.holdings() {
+            holders
+                .entry(FlatField { role: role.to_owned(), kind, is_inheritable: applies == Applies::Below })
+                .or_default()
+                .insert(name);
+        }
+        for (flat, names) in holders {
+            for name in self.spellings(&flat, wanted) {
                 if self.sees(&schema.field(&name)) {
                     fields.insert(name, names.iter().copied().collect());
                 }

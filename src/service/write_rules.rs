@@ -2,78 +2,127 @@
 //!
 //! A refusal depends only on what the author may see, so it tells them nothing of the rest.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 
+use super::ancestry::Placed;
 use super::no_such_document;
 use super::present::Sight;
-use crate::access::{Access, Holding, Permission, SUPPRESSED_FIELD, StatedAccess, Subject};
-use crate::config::Rules;
-use crate::document::{Fields, is_suppressed};
+use crate::access::{
+    AgentKind, Applies, Holding, Lineage, PARENT_FIELD, Permission, PermissionSet, SUPPRESSED_FIELD, Source,
+    StatedAccess, Subject, When,
+};
+use crate::document::{Fields, governed_by, is_suppressed};
+use crate::engine::Reading;
 use crate::error::{Error, ErrorCode, Result};
 use crate::fields::value;
 use crate::identity::{Caller, Writes};
 use crate::wording::quoted;
 
+/// Ordinary fields that are also access data, and so need `manage` and not `update_metadata`.
+pub(super) const ACCESS_IN_FIELDS: [&str; 2] = [SUPPRESSED_FIELD, PARENT_FIELD];
+
 pub(super) struct Author<'a> {
-    rules: &'a Rules,
-    subject: Subject,
-    writes: Writes,
+    pub reading: &'a Reading,
+    pub subject: Subject,
+    caller: &'a Caller,
 }
 
 impl<'a> Author<'a> {
-    pub(super) fn new(caller: &Caller, rules: &'a Rules) -> Self {
-        Self { rules, subject: rules.groups.resolve(caller), writes: caller.writes }
+    pub(super) fn new(caller: &'a Caller, reading: &'a Reading) -> Self {
+        Self { reading, subject: reading.subject(caller), caller }
     }
 
-    pub(super) fn check_writes(&self) -> Result<()> {
-        match self.writes {
+    pub(super) fn check_writes(caller: &Caller) -> Result<()> {
+        match caller.writes {
+            _ if caller.as_of.is_some() => {
+                Err(ErrorCode::BadRequest.because("another time can be previewed, but not written at"))
+            }
             Writes::Nothing => Err(forbidden("this key has only the `search` scope, which never writes")),
-            Writes::AsPermitted if self.subject.user.is_none() => Err(forbidden("a caller with no user cannot write")),
+            Writes::AsPermitted if caller.user.is_none() => Err(forbidden("a caller with no user cannot write")),
             Writes::AsPermitted | Writes::Anything => Ok(()),
         }
     }
 
     pub(super) fn writes_anything(&self) -> bool {
-        self.writes == Writes::Anything
+        self.caller.writes == Writes::Anything
     }
 
-    /// The author's sight of a document that they push. A hidden document is refused just as a new one is.
-    pub(super) fn sight_for_push<'s>(&'s self, stored: Option<&'s Access>) -> Result<Sight<'s>> {
-        let sight = stored.and_then(|access| Sight::of(&self.subject, access, self.rules));
-        let sight = sight.ok_or_else(|| forbidden("only an `index` or `admin` key may create a document"))?;
-        let changes_something = [Permission::UPDATE_METADATA, Permission::UPDATE_FILES, Permission::MANAGE];
-        match changes_something.into_iter().any(|permission| sight.held.has(permission)) {
-            true => Ok(sight),
+    pub(super) fn check_is_administrator(&self, action: &str) -> Result<()> {
+        super::check_is_administrator(self.caller, action)
+    }
+
+    pub(super) fn held(&self, lineage: Lineage<'_>) -> PermissionSet {
+        lineage.standing_of(&self.subject).permissions()
+    }
+
+    pub(super) fn sight<'s>(&'s self, placed: &'s Placed) -> Option<Sight<'s>> {
+        Sight::of(&self.subject, placed.lineage(self.reading.when()), self.reading.rules())
+    }
+
+    pub(super) fn check_changes_something(&self, sight: &Sight<'_>) -> Result<()> {
+        match [Permission::UPDATE_METADATA, Permission::UPDATE_FILES, Permission::MANAGE]
+            .into_iter()
+            .any(|each| sight.held.has(each))
+        {
+            true => Ok(()),
             false => Err(self.needs(Permission::UPDATE_METADATA, "changing a document")),
         }
     }
 
-    pub(super) fn check_deletes(&self, stored: &Access) -> Result<()> {
+    pub(super) fn check_deletes(&self, stored: &Placed) -> Result<()> {
         self.check_holds(stored, Permission::DELETE, "deleting a document")
     }
 
-    pub(super) fn check_manages(&self, stored: &Access) -> Result<()> {
+    pub(super) fn check_manages(&self, stored: &Placed) -> Result<()> {
         self.check_holds(stored, Permission::MANAGE, "reading or changing access")
     }
 
-    /// Nobody gives a role that holds a permission they lack.
-    pub(super) fn check_grants(&self, stored: &Access, changed: &Access) -> Result<()> {
+    pub(super) fn deposits_in(&self, container: Option<&Placed>) -> bool {
+        self.writes_anything()
+            || container.is_some_and(|placed| self.held(placed.lineage(self.reading.when())).has(Permission::DEPOSIT))
+    }
+
+    /// The same refusal for a container that is missing as for one that is hidden.
+    pub(super) fn check_deposits_in(&self, id: &str, container: Option<&Placed>) -> Result<()> {
+        self.deposits_in(container)
+            .then_some(())
+            .ok_or_else(|| self.needs(Permission::DEPOSIT, &format!("putting a document in {}", quoted(id))))
+    }
+
+    /// Nobody gives a role that holds a permission they lack, whether by a grant, a visibility or a
+    /// date, and nobody gains a permission by their own change.
+    pub(super) fn check_grants(&self, before: Option<Lineage<'_>>, after: Lineage<'_>) -> Result<()> {
         if self.writes_anything() {
             return Ok(());
         }
-        let policy = &self.rules.policy;
-        let held = self.subject.permissions(stored, policy);
-        let in_force: HashSet<_> = stored.holdings(policy).map(|holding| holding.what()).collect();
-        let recorded: HashSet<_> = stored.holdings_unless_suppressed(policy).map(|holding| holding.what()).collect();
-        let coming_into_force = changed.holdings(policy).filter(|holding| !in_force.contains(&holding.what()));
-        let newly_recorded =
-            changed.holdings_unless_suppressed(policy).filter(|holding| !recorded.contains(&holding.what()));
-        for holding in coming_into_force.chain(newly_recorded) {
-            if let Some(lacking) = policy.role(holding.role).without(held).iter().next() {
-                return Err(self.needs(lacking, &format!("granting `{}`", holding.role)));
-            }
+        let (now, held) = (after.when, self.held(before.unwrap_or(after)));
+        let check_new = |was: Vec<Holding<'_>>, is: Vec<Holding<'_>>| {
+            let was: HashSet<_> = was.iter().flat_map(reach).collect();
+            let new =
+                is.iter().filter(|holding| !is_copied(holding) && !reach(holding).all(|each| was.contains(&each)));
+            new.into_iter().try_for_each(|holding| self.check_gives(held, holding.role))
+        };
+        check_new(before.map(recorded).unwrap_or_default(), recorded(after))?;
+        let turning_points =
+            before.into_iter().chain([after]).flat_map(|lineage| lineage.access.turning_points(now.policy));
+        for at in turning_points.filter(|at| *at > now.at).chain([now.at]).collect::<BTreeSet<_>>() {
+            let when = When { at, ..now };
+            check_new(
+                before.map(|before| given(Lineage { when, ..before })).unwrap_or_default(),
+                given(Lineage { when, ..after }),
+            )?;
         }
-        Ok(())
+        match self.held(after).without(held).iter().next() {
+            Some(gained) => Err(self.needs(gained, "a change that would give it to its author")),
+            None => Ok(()),
+        }
+    }
+
+    pub(super) fn check_gives(&self, held: PermissionSet, role: &str) -> Result<()> {
+        match self.reading.rules().policy.role(role).without(held).iter().next() {
+            Some(lacking) if !self.writes_anything() => Err(self.needs(lacking, &format!("granting `{role}`"))),
+            Some(_) | None => Ok(()),
+        }
     }
 
     /// For an author without `manage`: the push may repeat the access they see, and no more.
@@ -83,20 +132,25 @@ impl<'a> Author<'a> {
         stated: &StatedAccess,
         pushed: &Fields,
     ) -> Result<()> {
-        let seen: Vec<Holding<'_>> = sight.holdings().collect();
-        let keeps_suppression =
-            !pushed.contains_key(SUPPRESSED_FIELD) || is_suppressed(pushed) == sight.access.suppressed;
-        match keeps_suppression && stated.only_repeats(sight.access.effective_visibility(), &seen) {
-            true => Ok(()),
-            false => Err(self.needs(Permission::MANAGE, "changing access")),
-        }
+        let (lineage, seen): (_, Vec<_>) = (sight.standing.lineage, sight.holdings().collect());
+        let shown_parent = lineage.access.parent.clone().filter(|_| lineage.access.parent_is_a_field);
+        let is_untouched = (!pushed.contains_key(SUPPRESSED_FIELD)
+            || is_suppressed(pushed) == lineage.access.suppressed)
+            && (!pushed.contains_key(PARENT_FIELD)
+                || (sight.sees(&sight.rules.fields.field(PARENT_FIELD)) && governed_by(pushed)? == shown_parent))
+            && stated.only_repeats(lineage.visibility(), &seen, |dated| sight.dated_values(dated));
+        is_untouched.then_some(()).ok_or_else(|| self.needs_manage())
+    }
+
+    pub(super) fn needs_manage(&self) -> Error {
+        self.needs(Permission::MANAGE, "changing access")
     }
 
     /// The fields that result when the author pushes `pushed` over `stored`.
     pub(super) fn merge_fields(&self, sight: &Sight<'_>, stored: Fields, mut pushed: Fields) -> Result<Fields> {
-        let changing = |name: &str| format!("changing field {}", quoted(name));
-        for (name, given) in pushed.iter().filter(|(name, _)| *name != SUPPRESSED_FIELD) {
-            let field = self.rules.fields.field(name);
+        let (schema, changing) = (&sight.rules.fields, |name: &str| format!("changing field {}", quoted(name)));
+        for (name, given) in pushed.iter().filter(|(name, _)| !ACCESS_IN_FIELDS.contains(&name.as_str())) {
+            let field = schema.field(name);
             if let Some(lacking) = field.requires.without(sight.held).iter().next() {
                 return Err(self.needs(lacking, &changing(name)));
             }
@@ -106,9 +160,10 @@ impl<'a> Author<'a> {
             }
         }
         for (name, before) in stored {
-            let field = self.rules.fields.field(&name);
+            let field = schema.field(&name);
             let (was_fetched, needed) = (sight.returns(&field, &[]), field.update_permission());
-            if pushed.contains_key(&name) || name == SUPPRESSED_FIELD || (was_fetched && sight.held.has(needed)) {
+            let may_remove = ACCESS_IN_FIELDS.contains(&name.as_str()) || sight.held.has(needed);
+            if pushed.contains_key(&name) || (was_fetched && may_remove) {
                 continue;
             }
             // Leaving out extracted text, or what a fetch would not give, is no attempt to remove it.
@@ -120,19 +175,45 @@ impl<'a> Author<'a> {
         Ok(pushed)
     }
 
-    fn check_holds(&self, stored: &Access, permission: Permission, action: &str) -> Result<()> {
+    fn check_holds(&self, stored: &Placed, permission: Permission, action: &str) -> Result<()> {
         if self.writes_anything() {
             return Ok(());
         }
-        let sight = Sight::of(&self.subject, stored, self.rules).ok_or_else(no_such_document)?;
+        let sight = self.sight(stored).ok_or_else(no_such_document)?;
         if sight.held.has(permission) { Ok(()) } else { Err(self.needs(permission, action)) }
     }
 
     fn needs(&self, permission: Permission, action: &str) -> Error {
-        forbidden(&format!("{action} needs `{}`", self.rules.policy.permission_names(permission.into()).concat()))
+        forbidden(&format!(
+            "{action} needs `{}`",
+            self.reading.rules().policy.permission_names(permission.into()).concat()
+        ))
     }
 }
 
-fn forbidden(cause: &str) -> Error {
+/// What the document's own record would give with nothing suspended.
+fn recorded(lineage: Lineage<'_>) -> Vec<Holding<'_>> {
+    Holding::of_visibility(&lineage.access.visibility, lineage.when.policy).chain(lineage.access.recorded()).collect()
+}
+
+/// What it gives at the lineage's instant.
+fn given(lineage: Lineage<'_>) -> Vec<Holding<'_>> {
+    Holding::of_visibility(lineage.visibility(), lineage.when.policy)
+        .chain(lineage.access.holdings(lineage.when))
+        .collect()
+}
+
+fn reach<'a>(holding: &Holding<'a>) -> impl Iterator<Item = ((AgentKind, &'a str, &'a str), Applies)> {
+    let places =
+        [Applies::Here, Applies::Below].into_iter().filter(|place| [*place, Applies::Both].contains(&holding.applies));
+    places.map(|place| (holding.what(), place))
+}
+
+/// A template's grants are its managers' doing; the author needs only `deposit` to bring them.
+fn is_copied(holding: &Holding<'_>) -> bool {
+    matches!(holding.source, Source::Grant(grant) if grant.origin.is_a_template())
+}
+
+pub(super) fn forbidden(cause: &str) -> Error {
     ErrorCode::Forbidden.because(cause)
 }

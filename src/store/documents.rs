@@ -35,6 +35,10 @@ impl Documents<'_> {
         self.one("SELECT key, id, sequence, access FROM documents WHERE key = ?", [key.0], entry)
     }
 
+    pub(crate) fn key_of(self, id: &str) -> Result<Option<DocKey>> {
+        self.one("SELECT key FROM documents WHERE id = ?", [id], |row| row.get(0).map(DocKey).map_err(failed))
+    }
+
     /// The fields whose names are `wanted`.
     pub(crate) fn fields(self, key: DocKey, mut wanted: impl FnMut(&str) -> bool) -> Result<Fields> {
         let blob = |select: &str| {

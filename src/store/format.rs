@@ -26,6 +26,20 @@ const MIGRATIONS: [&str; 1] = ["
     ) STRICT;
     CREATE TABLE bodies (key INTEGER PRIMARY KEY, fields BLOB NOT NULL, bulky_fields BLOB) STRICT;
     CREATE TABLE journal (sequence INTEGER NOT NULL, key INTEGER NOT NULL, text_changed INTEGER NOT NULL) STRICT;
+    CREATE TABLE links (
+        target TEXT NOT NULL,
+        kind INTEGER NOT NULL,
+        key INTEGER NOT NULL,
+        detail TEXT NOT NULL,
+        PRIMARY KEY (target, kind, key)
+    ) STRICT, WITHOUT ROWID;
+    CREATE TABLE groups (name TEXT PRIMARY KEY, definition TEXT NOT NULL) STRICT;
+    CREATE TABLE jobs (
+        number INTEGER PRIMARY KEY,
+        id TEXT NOT NULL UNIQUE,
+        is_running INTEGER NOT NULL,
+        job TEXT NOT NULL
+    ) STRICT;
     CREATE TABLE service_keys (
         name TEXT PRIMARY KEY,
         digest BLOB NOT NULL UNIQUE,

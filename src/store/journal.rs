@@ -23,6 +23,13 @@ pub(crate) enum Derived {
     Access,
 }
 
+/// The last write for each index, at one moment.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Heads {
+    pub access: Sequence,
+    text: Sequence,
+}
+
 #[derive(Clone, Copy)]
 pub(crate) struct Journal<'a>(pub &'a Connection);
 
@@ -64,11 +71,15 @@ impl Journal<'_> {
         Documents(self.0).run(update, params![sequence.0, text_changed]).map(drop)
     }
 
-    /// Forgets everything, once both indexes have it on disk.
-    pub(crate) fn prune(self) -> Result<()> {
-        let prune =
-            "DELETE FROM journal; UPDATE state SET pruned_sequence = sequence, pruned_text_sequence = text_sequence;";
-        self.0.execute_batch(prune).map_err(failed)
+    pub(crate) fn heads(self) -> Result<Heads> {
+        Ok(Heads { access: self.head(Derived::Access)?, text: self.head(Derived::Text)? })
+    }
+
+    /// Forgets the writes that both indexes have on disk.
+    pub(crate) fn prune(self, on_disk: Heads) -> Result<()> {
+        Documents(self.0).run("DELETE FROM journal WHERE sequence <= ?", [on_disk.access.0])?;
+        let update = "UPDATE state SET pruned_sequence = ?, pruned_text_sequence = ?";
+        Documents(self.0).run(update, [on_disk.access.0, on_disk.text.0]).map(drop)
     }
 
     fn sequence(self, select: &str) -> Result<Sequence> {

@@ -3,8 +3,11 @@
 mod body;
 mod documents;
 mod format;
+mod groups;
+mod jobs;
 mod journal;
 mod keys;
+mod links;
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -13,8 +16,12 @@ use parking_lot::Mutex;
 use rusqlite::Connection;
 
 pub(crate) use documents::{DocKey, Documents, Entry};
-pub(crate) use journal::{Derived, Journal, Sequence};
+pub(crate) use groups::StoredGroups;
+pub(crate) use jobs::Jobs;
+pub(crate) use journal::{Derived, Heads, Journal, Sequence};
 pub(crate) use keys::{KeyRecord, Keys};
+pub(crate) use links::Links;
+pub use links::StaleTemplate;
 
 use crate::error::{Error, Result};
 
@@ -55,7 +62,7 @@ impl Store {
     pub(crate) fn connect(&self) -> Result<Connection> {
         let connection = Connection::open(&self.path).map_err(failed)?;
         connection.busy_timeout(BUSY_TIMEOUT).map_err(failed)?;
-        connection.set_prepared_statement_cache_capacity(32);
+        connection.set_prepared_statement_cache_capacity(64);
         let settings =
             "PRAGMA synchronous = FULL; PRAGMA mmap_size = 2000000000; PRAGMA journal_size_limit = 67108864;";
         connection.execute_batch(settings).map_err(failed)?;
@@ -78,6 +85,13 @@ impl Store {
         }
         outcome
     }
+}
+
+/// What SQLite finds wrong with its own file.
+pub(crate) fn damage(connection: &Connection) -> Result<Vec<String>> {
+    let mut check = connection.prepare("PRAGMA quick_check").map_err(failed)?;
+    let lines: Vec<String> = check.query_map([], |row| row.get(0)).and_then(Iterator::collect).map_err(failed)?;
+    Ok(lines.into_iter().filter(|line| line != "ok").collect())
 }
 
 /// A write that happens whole or not at all: it is undone unless committed.

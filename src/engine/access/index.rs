@@ -1,5 +1,6 @@
 //! The Tantivy index of `read_access_group`, `edit_access_group`, `read_access_user` and their
-//! siblings: a pair of fields for each role, holding what is in force on each document.
+//! siblings: fields for each role, holding what each document's own record gives before any date has
+//! passed. Inheritance and dates are applied in memory.
 //!
 //! A commit costs far more than a write to the store, so this index follows the journal in
 //! batches. It catches up before it is read, which is once, when the data directory is opened.
@@ -13,11 +14,12 @@ use tantivy::indexer::UserOperation;
 use tantivy::schema::{FAST, Field, INDEXED, IndexRecordOption, Schema, TextFieldIndexing, TextOptions};
 use tantivy::{Index, SegmentReader, TantivyDocument};
 
-use super::{AccessPostings, KeySet};
-use crate::access::{FlatField, Policy, Spelling};
+use super::postings::{entries, is_kept_whole};
+use super::{AccessPostings, Gates, KeySet};
+use crate::access::{Applies, FlatField, Instant, Policy, Spelling, When};
 use crate::engine::derived::{self, KEY_FIELD, Stamp, failed};
 use crate::error::Result;
-use crate::store::{Derived, DocKey, Documents, Entry, Journal, Sequence};
+use crate::store::{Derived, DocKey, Documents, Entry, Journal, Links, Sequence};
 
 /// Raise this when the fields or their contents change, so that the index is made again.
 const FORMAT: u32 = 1;
@@ -27,7 +29,9 @@ const BATCH: usize = 1024;
 struct Fields {
     key: Field,
     visibility: Field,
-    holders: Vec<(FlatField, Field)>,
+    /// Marks the documents whose access is read from the store and kept in memory.
+    whole: Field,
+    holders: Vec<(FlatField, Applies, Field)>,
 }
 
 pub(in crate::engine) struct AccessIndex {
@@ -36,6 +40,7 @@ pub(in crate::engine) struct AccessIndex {
     shape: String,
     /// `None` until it has been filled.
     sequence: Option<Sequence>,
+    pub is_new: bool,
 }
 
 impl AccessIndex {
@@ -48,9 +53,10 @@ impl AccessIndex {
         let shape = format!("{} {FORMAT} {}", Journal(store).store_id()?, policy.index_shape());
         let shape = crate::digest::short(shape.as_bytes(), 16);
         let ready = |index: Index, sequence: Option<Sequence>| {
-            let mut opened = Self { index, fields: schema(policy).1, shape: shape.clone(), sequence };
+            let mut opened =
+                Self { index, fields: schema(policy).1, shape: shape.clone(), sequence, is_new: sequence.is_none() };
             opened.catch_up(store, policy)?;
-            let postings = opened.postings()?;
+            let postings = opened.postings(store, policy)?;
             Ok((opened, postings))
         };
         let existing =
@@ -103,30 +109,56 @@ impl AccessIndex {
     fn document(&self, entry: &Entry, policy: &Policy) -> TantivyDocument {
         let mut document = TantivyDocument::with_capacity(128);
         document.add_u64(self.fields.key, entry.key.0.into());
-        document.add_text(self.fields.visibility, entry.access.effective_visibility());
-        for holding in entry.access.holdings(policy) {
-            let field =
-                self.fields.holders.iter().find(|(flat, _)| flat.kind == holding.kind && flat.role == holding.role);
-            if let Some((_, field)) = field {
-                document.add_text(*field, holding.name);
+        let when = When { policy, at: Instant::FIRST };
+        document.add_text(self.fields.visibility, entry.access.own_visibility(when));
+        if is_kept_whole(&entry.access, policy) {
+            document.add_text(self.fields.whole, "true");
+        }
+        for (kind, name, role, applies) in entries(&entry.access, when) {
+            let mut fields = self.fields.holders.iter();
+            if let Some((.., field)) =
+                fields.find(|(flat, class, _)| *class == applies && flat.kind == kind && flat.role == role)
+            {
+                document.add_text(*field, name);
             }
         }
         document
     }
 
-    fn postings(&self) -> Result<AccessPostings> {
+    pub(in crate::engine) fn damaged_files(&self) -> Result<Vec<String>> {
+        derived::damaged_files(&self.index)
+    }
+
+    fn postings(&self, store: &Connection, policy: &Policy) -> Result<AccessPostings> {
         let segments = self.readers()?.into_iter().map(|reader| Ok((derived::read_keys(&reader)?, reader)));
         let segments = segments.collect::<Result<Vec<_>>>()?;
-        let mut postings = AccessPostings::default();
+        let mut postings = AccessPostings::empty(Instant::FIRST);
         for (visibility, keys) in keys_by_term(&segments, self.fields.visibility)? {
             postings.visibilities.push(visibility.into(), KeySet::from_keys(keys));
         }
-        for (flat, field) in &self.fields.holders {
+        for (flat, applies, field) in &self.fields.holders {
             let role: Arc<str> = flat.role.as_str().into();
             for (name, keys) in keys_by_term(&segments, *field)? {
-                postings.change_roles(flat.kind, &name, |roles| roles.push(Arc::clone(&role), KeySet::from_keys(keys)));
+                let set = KeySet::from_keys(keys);
+                postings
+                    .holders
+                    .change(flat.kind, &name, |holder| holder.roles_mut(*applies).push(Arc::clone(&role), set));
             }
         }
+        for key in keys_by_term(&segments, self.fields.whole)?.into_values().flatten().map(DocKey) {
+            let entry =
+                Documents(store).by_key(key)?.ok_or_else(|| failed("it has a document that the store does not"))?;
+            postings.keep_whole(key, entry.access, policy);
+        }
+        Links(store).each_child(|child| {
+            let gates = Gates {
+                is_root: child.is_root,
+                is_embargoed: child.is_embargoed,
+                follows_parent: child.follows_parent,
+            };
+            postings.forest.set_gates(child.key, gates);
+            postings.forest.set_parent(child.key, child.parent);
+        })?;
         Ok(postings)
     }
 }
@@ -153,10 +185,14 @@ fn schema(policy: &Policy) -> (Schema, Fields) {
     let mut builder = Schema::builder();
     let key = builder.add_u64_field(KEY_FIELD, INDEXED | FAST);
     let visibility = builder.add_text_field("visibility", exact.clone());
-    let holders = FlatField::all(policy).map(|flat| {
-        let field = builder.add_text_field(&flat.name(Spelling::Bare), exact.clone());
-        (flat, field)
-    });
-    let holders = holders.collect();
-    (builder.build(), Fields { key, visibility, holders })
+    let whole = builder.add_text_field("whole", exact.clone());
+    let mut holders = Vec::new();
+    for flat in FlatField::all(policy) {
+        let name = flat.name(Spelling::Bare);
+        holders.push((flat.clone(), flat.applies(), builder.add_text_field(&name, exact.clone())));
+        if !flat.is_inheritable {
+            holders.push((flat, Applies::Both, builder.add_text_field(&format!("{name}_and_below"), exact.clone())));
+        }
+    }
+    (builder.build(), Fields { key, visibility, whole, holders })
 }

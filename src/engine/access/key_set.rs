@@ -9,8 +9,8 @@ const SHORTEST_BITMAP: usize = 256;
 
 #[derive(Clone, Debug)]
 pub(in crate::engine) struct KeySet {
-    /// The same in each later version of the set, so that a cached form can be patched.
-    pub lineage: u64,
+    /// The same in each later version of the set, so that a cached form can be patched. `None` for a set that is not worth caching.
+    pub lineage: Option<u64>,
     len: usize,
     keys: Keys,
 }
@@ -23,7 +23,7 @@ enum Keys {
 
 impl Default for KeySet {
     fn default() -> Self {
-        Self { lineage: next_generation(), len: 0, keys: Keys::Sorted(Vec::new()) }
+        Self { lineage: Some(next_generation()), len: 0, keys: Keys::Sorted(Vec::new()) }
     }
 }
 
@@ -35,6 +35,17 @@ impl KeySet {
         let mut set = Self { len: keys.len(), keys: Keys::Sorted(keys), ..Self::default() };
         set.become_bitmap_if_smaller();
         set
+    }
+
+    pub(super) fn for_one_search(keys: Vec<u32>) -> Self {
+        Self { lineage: None, ..Self::from_keys(keys) }
+    }
+
+    pub(super) fn contains(&self, DocKey(key): DocKey) -> bool {
+        match &self.keys {
+            Keys::Sorted(keys) => keys.binary_search(&key).is_ok(),
+            Keys::Bits(bits) => bits.contains(key),
+        }
     }
 
     pub(in crate::engine) fn len(&self) -> usize {

@@ -2,10 +2,14 @@
 //!
 //! It is apart from the text, so that an access change never tokenises anything.
 
+mod forest;
+mod holders;
 mod index;
 mod key_set;
 mod postings;
 
+pub(super) use forest::{Forest, Gates, Passing};
+pub(super) use holders::Holder;
 pub(super) use index::AccessIndex;
 pub(super) use key_set::KeySet;
 pub(super) use postings::AccessPostings;

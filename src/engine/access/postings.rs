@@ -1,74 +1,61 @@
-//! Who holds which role on which documents, in memory.
+//! Every document's access at one instant, in memory.
 //!
 //! Cloning shares everything and a change copies only what it touches, so a search keeps the
-//! version that it started with while a write builds the next.
+//! version that it started with while a write builds the next. The passing of time is a change
+//! like any other, made by whoever first asks about a later instant.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
+use std::ops::Bound;
 use std::sync::Arc;
 
-use super::KeySet;
-use crate::access::{Access, AgentKind, Policy};
+use super::holders::{Holders, NamedSets};
+use super::{Forest, Gates, Holder};
+use crate::access::{Access, AgentKind, Applies, Instant, Policy, When};
 use crate::store::DocKey;
 
-/// Key sets under a few names: one holder's roles, or the visibilities.
-#[derive(Clone, Debug, Default)]
-pub(in crate::engine) struct NamedSets(Vec<(Arc<str>, Arc<KeySet>)>);
-
-impl NamedSets {
-    pub(in crate::engine) fn iter(&self) -> impl Iterator<Item = (&str, &Arc<KeySet>)> {
-        self.0.iter().map(|(name, set)| (name.as_ref(), set))
-    }
-
-    pub(in crate::engine) fn get(&self, wanted: &str) -> Option<&Arc<KeySet>> {
-        self.iter().find_map(|(name, set)| (name == wanted).then_some(set))
-    }
-
-    pub(super) fn push(&mut self, name: Arc<str>, set: KeySet) {
-        self.0.reserve_exact(1);
-        self.0.push((name, Arc::new(set)));
-    }
-
-    fn insert(&mut self, wanted: &str, key: DocKey) {
-        match self.0.iter_mut().find(|(name, _)| name.as_ref() == wanted) {
-            Some((_, set)) => Arc::make_mut(set).insert(key),
-            None => self.push(wanted.into(), KeySet::from_keys(vec![key.0])),
-        }
-    }
-
-    fn remove(&mut self, wanted: &str, key: DocKey) {
-        self.0.retain_mut(|(name, set)| {
-            if name.as_ref() == wanted {
-                Arc::make_mut(set).remove(key);
-            }
-            set.len() > 0
-        });
-    }
+#[derive(Clone, Debug)]
+pub(in crate::engine) struct AccessPostings {
+    pub at: Instant,
+    pub holders: Holders,
+    /// By each document's own visibility, which may be `parent`.
+    pub visibilities: NamedSets,
+    pub forest: Forest,
+    /// The whole access of the few documents for which postings are not enough: see [`is_kept_whole`].
+    pub whole: imbl::HashMap<DocKey, Arc<Access>>,
+    pub defining_groups: imbl::OrdSet<DocKey>,
+    turning_points: imbl::OrdSet<(Instant, DocKey)>,
 }
 
-type Holders = imbl::HashMap<Arc<str>, Arc<NamedSets>>;
+pub(super) fn is_kept_whole(access: &Access, policy: &Policy) -> bool {
+    !access.groups.is_empty() || !access.history.is_empty() || access.turning_points(policy).next().is_some()
+}
 
-#[derive(Clone, Debug, Default)]
-pub(in crate::engine) struct AccessPostings {
-    groups: Holders,
-    users: Holders,
-    pub visibilities: NamedSets,
+/// The entries that a document has among the holders.
+pub(super) fn entries<'a>(
+    access: &'a Access,
+    when: When<'a>,
+) -> impl Iterator<Item = (AgentKind, &'a str, &'a str, Applies)> {
+    access.holdings(when).flat_map(|holding| {
+        let classes = [Some(holding.applies), (holding.applies == Applies::Both).then_some(Applies::Here)];
+        classes.into_iter().flatten().map(move |applies| (holding.kind, holding.name, holding.role, applies))
+    })
 }
 
 impl AccessPostings {
-    pub(in crate::engine) fn roles_of(&self, kind: AgentKind, name: &str) -> Option<&NamedSets> {
-        self.holders(kind).get(name).map(Arc::as_ref)
+    pub(in crate::engine) fn empty(at: Instant) -> Self {
+        Self {
+            at,
+            holders: Holders::default(),
+            visibilities: NamedSets::default(),
+            forest: Forest::default(),
+            whole: imbl::HashMap::new(),
+            defining_groups: imbl::OrdSet::new(),
+            turning_points: imbl::OrdSet::new(),
+        }
     }
 
-    /// Everyone of one kind who holds the role anywhere, in no order.
-    pub(in crate::engine) fn holders_of(
-        &self,
-        kind: AgentKind,
-        role: &str,
-    ) -> impl Iterator<Item = (&str, &Arc<KeySet>)> {
-        self.holders(kind).iter().filter_map(move |(name, roles)| Some((name.as_ref(), roles.get(role)?)))
-    }
-
-    /// Moves a document from one access to another; `None` is no document.
+    /// Moves a document from one access to another; `None` is no document. Its link to its parent
+    /// is for the caller to set.
     pub(in crate::engine) fn change(
         &mut self,
         key: DocKey,
@@ -76,50 +63,83 @@ impl AccessPostings {
         after: Option<&Access>,
         policy: &Policy,
     ) {
-        let holdings = |access| {
-            Option::into_iter(access).flat_map(|access: &Access| access.holdings(policy)).map(|held| held.what())
-        };
-        // A set that neither gains nor loses the document is left alone, and stays shared.
-        let was: HashSet<_> = holdings(before).collect();
-        let stays: HashSet<_> = if was.is_empty() { HashSet::new() } else { holdings(after).collect() };
-        for (kind, name, role) in was.difference(&stays) {
-            let holders = self.holders_mut(*kind);
-            if let Some(roles) = holders.get_mut(*name).map(Arc::make_mut) {
-                roles.remove(role, key);
-                if roles.0.is_empty() {
-                    holders.remove(*name);
-                }
+        let when = When { policy, at: self.at };
+        self.shift(key, before.map(|access| (access, when)), after.map(|access| (access, when)));
+        if let Some(before) = before.filter(|before| is_kept_whole(before, policy)) {
+            self.whole.remove(&key);
+            self.defining_groups.remove(&key);
+            before.turning_points(policy).for_each(|at| _ = self.turning_points.remove(&(at, key)));
+        }
+        if let Some(after) = after.filter(|after| is_kept_whole(after, policy)) {
+            self.keep_whole(key, after.clone(), policy);
+        }
+    }
+
+    pub(super) fn keep_whole(&mut self, key: DocKey, access: Access, policy: &Policy) {
+        self.turning_points.extend(access.turning_points(policy).map(|at| (at, key)));
+        self.defining_groups.extend((!access.groups.is_empty()).then_some(key));
+        self.whole.insert(key, Arc::new(access));
+    }
+
+    /// The documents whose access turns after the earlier instant, up to and including the later.
+    pub(in crate::engine) fn turning_between(&self, one: Instant, other: Instant) -> impl Iterator<Item = DocKey> {
+        let last_at = |instant: Instant| (instant, DocKey(u32::MAX));
+        let between = (Bound::Excluded(last_at(one.min(other))), Bound::Included(last_at(one.max(other))));
+        self.turning_points.range(between).map(|(_, key)| *key)
+    }
+
+    /// Goes to another instant, earlier or later.
+    pub(in crate::engine) fn go_to(&mut self, at: Instant, policy: &Policy) {
+        for key in self.turning_between(self.at, at).collect::<BTreeSet<_>>() {
+            if let Some(access) = self.whole.get(&key).cloned() {
+                self.shift(key, Some((&access, When { policy, at: self.at })), Some((&access, When { policy, at })));
             }
         }
-        for (kind, name, role) in holdings(after).filter(|held| !was.contains(held)) {
-            self.change_roles(kind, name, |roles| roles.insert(role, key));
+        self.at = at;
+    }
+
+    fn shift(&mut self, key: DocKey, before: Option<(&Access, When<'_>)>, after: Option<(&Access, When<'_>)>) {
+        // A set that neither gains nor loses the document is left alone, and stays shared.
+        let mut gone: HashSet<_> = before.into_iter().flat_map(|(access, when)| entries(access, when)).collect();
+        let mut stays = HashSet::new();
+        for entry @ (kind, name, role, applies) in after.into_iter().flat_map(|(access, when)| entries(access, when)) {
+            if gone.remove(&entry) {
+                stays.insert(entry);
+            } else if !stays.contains(&entry) {
+                self.holders.change(kind, name, |holder| holder.roles_mut(applies).insert(role, key));
+            }
         }
-        let (before, after) = (before.map(Access::effective_visibility), after.map(Access::effective_visibility));
+        for (kind, name, role, applies) in gone {
+            self.holders.change(kind, name, |holder| holder.roles_mut(applies).remove(role, key));
+        }
+        self.forest.set_gates(key, after.map(|(access, when)| Gates::of(access, when)).unwrap_or_default());
+        let before = before.map(|(access, when)| access.own_visibility(when));
+        let after = after.map(|(access, when)| access.own_visibility(when));
         if before != after {
             before.inspect(|visibility| self.visibilities.remove(visibility, key));
             after.inspect(|visibility| self.visibilities.insert(visibility, key));
         }
     }
 
-    pub(super) fn change_roles(&mut self, kind: AgentKind, name: &str, change: impl FnOnce(&mut NamedSets)) {
-        let holders = self.holders_mut(kind);
-        match holders.get_mut(name) {
-            Some(roles) => change(Arc::make_mut(roles)),
-            None => change(Arc::make_mut(holders.entry(name.into()).or_default())),
+    /// The documents for which these postings hold something that `other` does not.
+    pub(in crate::engine) fn unmatched_in(&self, other: &Self, unmatched: &mut BTreeSet<DocKey>) {
+        let mut compare = |own: &NamedSets, other: Option<&NamedSets>| {
+            for (name, set) in own.iter() {
+                let other = other.and_then(|other| other.get(name));
+                set.for_each(|key| unmatched.extend((!other.is_some_and(|other| other.contains(key))).then_some(key)));
+            }
+        };
+        compare(&self.visibilities, Some(&other.visibilities));
+        for kind in AgentKind::BOTH {
+            for (name, holder) in self.holders.all(kind) {
+                let counterpart = other.holders.get(kind, name);
+                Holder::CLASSES
+                    .into_iter()
+                    .for_each(|applies| compare(holder.roles(applies), counterpart.map(|other| other.roles(applies))));
+            }
         }
-    }
-
-    fn holders(&self, kind: AgentKind) -> &Holders {
-        match kind {
-            AgentKind::Group => &self.groups,
-            AgentKind::User => &self.users,
-        }
-    }
-
-    fn holders_mut(&mut self, kind: AgentKind) -> &mut Holders {
-        match kind {
-            AgentKind::Group => &mut self.groups,
-            AgentKind::User => &mut self.users,
-        }
+        unmatched.extend(
+            self.whole.iter().filter(|(key, access)| other.whole.get(*key) != Some(access)).map(|(key, _)| *key),
+        );
     }
 }

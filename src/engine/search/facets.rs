@@ -6,8 +6,9 @@ use std::collections::HashMap;
 use serde_json::Value;
 
 use super::View;
+use super::view::Listing;
 use crate::access::Permission;
-use crate::engine::bitmap::{Bitmap, ones};
+use crate::engine::bitmap::{Bitmap, count_in_both, ones};
 use crate::error::Result;
 use crate::fields::{Field, FieldUse, value};
 
@@ -16,21 +17,28 @@ use crate::fields::{Field, FieldUse, value};
 pub(super) fn count(view: &View<'_>, matches: &Bitmap, field: &Field, limit: usize) -> Result<Vec<(Value, u64)>> {
     let mut counted = matches.clone();
     counted.keep_only(&view.holding(field.requires));
-    let access = &view.snapshot.access;
     let commonest = |counts: Vec<(&[u8], u64)>| commonest(counts, field, limit);
     Ok(match &field.used_as {
-        FieldUse::Ordinary => ordinary(view, &counted, field, limit)?,
-        FieldUse::Visibility => commonest(
-            access.visibilities.iter().map(|(name, set)| (name.as_bytes(), view.count_among(set, &counted))).collect(),
-        ),
+        FieldUse::Ordinary | FieldUse::Dated(_) => by_column(view, &counted, field, limit)?,
+        FieldUse::Visibility => {
+            let each = view.parts.visibilities().into_iter();
+            commonest(
+                each.map(|(name, slots)| (name.as_bytes(), count_in_both(slots.words(), counted.words()))).collect(),
+            )
+        }
         FieldUse::Holders(flat) => {
             let mut managed = counted.clone();
             managed.keep_only(&view.holding(Permission::MANAGE.into()));
             let manages_any = !managed.is_empty();
-            let counts = access.holders_of(flat.kind, &flat.role).filter_map(|(name, set)| {
-                let among =
-                    if view.subject.is(flat.kind, name) { &counted } else { manages_any.then_some(&managed)? };
-                Some((name.as_bytes(), view.count_among(set, among)))
+            let mut unmanaged = counted.clone();
+            unmanaged.remove_all(&managed);
+            let counts = view.snapshot.access.holders.all(flat.kind).map(|(name, holder)| {
+                let Listing { own, others } = view.listing(flat, name, holder);
+                let count = match manages_any && !others.is_empty() {
+                    true => view.parts.count_among(others, &managed) + view.parts.count_among(own, &unmanaged),
+                    false => view.parts.count_among(own, &counted),
+                };
+                (name.as_bytes(), count)
             });
             commonest(counts.collect())
         }
@@ -38,16 +46,13 @@ pub(super) fn count(view: &View<'_>, matches: &Bitmap, field: &Field, limit: usi
     })
 }
 
-fn ordinary(view: &View<'_>, counted: &Bitmap, field: &Field, limit: usize) -> Result<Vec<(Value, u64)>> {
-    let Some(code) = view.layout.codes.code(&field.name) else {
-        return Ok(Vec::new());
-    };
-    let columns = view.layout.segments.iter().map(|segment| view.column(segment, code)).collect::<Result<Vec<_>>>()?;
+fn by_column(view: &View<'_>, counted: &Bitmap, field: &Field, limit: usize) -> Result<Vec<(Value, u64)>> {
+    let columns = view.layout.segments.iter().map(|segment| view.column(segment, field)).collect::<Result<Vec<_>>>()?;
     let mut totals: HashMap<&[u8], u64> = HashMap::new();
     for (segment, column) in view.layout.segments.iter().zip(&columns) {
         let mut counts = vec![0u32; column.value_count()];
         ones(segment.part_of(counted).iter().copied()).for_each(|doc| {
-            for ordinal in column.of(doc) {
+            for ordinal in column.of_document(doc) {
                 if let Some(count) = counts.get_mut(*ordinal as usize) {
                     *count += 1;
                 }

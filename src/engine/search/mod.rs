@@ -6,8 +6,10 @@
 
 mod evaluate;
 mod facets;
+mod local_groups;
 mod matches;
 mod order;
+mod parts;
 mod phrase;
 mod rank;
 mod relevance;

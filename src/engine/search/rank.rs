@@ -52,16 +52,9 @@ impl<'a> Ranker<'a> {
                 Ok(IdOrder((0..segment.len() as DocId).map(position).collect()))
             })?),
             SortBy::Field(field) if field.used_as == FieldUse::Visibility => {
-                let each =
-                    view.snapshot.access.visibilities.iter().map(|(name, set)| (name, view.union([set].into_iter())));
-                let mut visibilities: Vec<_> = each.collect();
-                visibilities.sort_unstable_by_key(|(name, _)| *name);
-                Source::Visibility(visibilities, view.holding(field.requires))
+                Source::Visibility(view.parts.visibilities(), view.holding(field.requires))
             }
-            SortBy::Field(field) => {
-                let column = view.layout.codes.code(&field.name).map(|code| view.column(segment, code)).transpose()?;
-                Source::Column(column.unwrap_or_default(), view.holding(field.requires))
-            }
+            SortBy::Field(field) => Source::Column(view.column(segment, field)?, view.holding(field.requires)),
         };
         Ok(Self { segment, source, descending: key.descending })
     }
@@ -117,8 +110,8 @@ impl<'a> Ranker<'a> {
             Source::Score => Some(of.score.to_bits().into()),
             Source::Id(order) => order.0.get(doc as usize).copied().map(u64::from),
             Source::Column(_, visible) | Source::Visibility(_, visible) if !visible.contains(of.slot) => None,
-            Source::Column(column, _) if self.descending => column.of(doc).last().copied().map(u64::from),
-            Source::Column(column, _) => column.of(doc).first().copied().map(u64::from),
+            Source::Column(column, _) if self.descending => column.of_document(doc).last().copied().map(u64::from),
+            Source::Column(column, _) => column.of_document(doc).first().copied().map(u64::from),
             Source::Visibility(visibilities, _) => {
                 visibilities.iter().position(|(_, slots)| slots.contains(of.slot)).map(|at| at as u64)
             }

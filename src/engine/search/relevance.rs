@@ -83,7 +83,7 @@ fn average_length(view: &View<'_>, searched: &Searched, segments: &[(&Segment, A
 
 fn public_totals(view: &View<'_>, searched: &Searched, segments: &[(&Segment, Arc<Lengths>)]) -> LengthTotals {
     let public = Subject::public();
-    let visible = View::new(view.snapshot, view.rules, view.cache, &public).holding(searched.field.requires);
+    let visible = View::new(view.snapshot, view.cache, &public).holding(searched.field.requires);
     let each = segments.iter().map(|(segment, lengths)| {
         let key = CacheKey::PublicLengths(segment.id(), searched.code);
         let earlier = view.cache.get::<PublicLengths>(key).unwrap_or_default();

@@ -15,64 +15,69 @@ use crate::query::ValueTest;
 
 pub(super) fn matching(view: &View<'_>, field: &Field, test: &ValueTest) -> Result<Arc<Bitmap>> {
     let visible = view.holding(field.requires);
-    let mut slots = match &field.used_as {
-        FieldUse::Ordinary => Arc::new(ordinary(view, field, test, &visible)?),
-        FieldUse::Visibility => {
-            let visibilities = view.snapshot.access.visibilities.iter();
-            view.union(visibilities.filter(|(name, _)| test.accepts(name.as_bytes())).map(|(_, set)| set))
+    let mut slots = match (&field.used_as, test) {
+        (FieldUse::Ordinary, ValueTest::Equals(value)) => by_term(view, field, value)?,
+        (FieldUse::Ordinary | FieldUse::Dated(_), _) => by_column(view, field, test, &visible)?,
+        (FieldUse::Visibility, _) => {
+            let mut slots = Bitmap::default();
+            let accepted = view.parts.visibilities().into_iter().filter(|(name, _)| test.accepts(name.as_bytes()));
+            accepted.for_each(|(_, having)| slots.add_all(&having));
+            slots
         }
-        FieldUse::Holders(flat) => holders(view, flat, test),
-        FieldUse::Refused(_) => Arc::default(),
+        (FieldUse::Holders(flat), _) => holders(view, flat, test),
+        (FieldUse::Refused(_), _) => Bitmap::default(),
     };
-    Arc::make_mut(&mut slots).keep_only(&visible);
-    Ok(slots)
+    slots.keep_only(&visible);
+    Ok(Arc::new(slots))
 }
 
-fn ordinary(view: &View<'_>, field: &Field, test: &ValueTest, visible: &Bitmap) -> Result<Bitmap> {
+fn by_term(view: &View<'_>, field: &Field, value: &[u8]) -> Result<Bitmap> {
     let mut slots = view.layout.no_slots();
     let Some(code) = view.layout.codes.code(&field.name) else {
         return Ok(slots);
     };
     for segment in &view.layout.segments {
-        let slot = |doc: u32| segment.first_slot + doc;
-        if let ValueTest::Equals(value) = test {
-            if let Some(term) = segment.values.terms().get(terms::value_term(code, value)).map_err(failed)? {
-                each_block(&segment.values, &term, IndexRecordOption::Basic, |docs, _| {
-                    slots.extend(docs.iter().copied().map(slot))
-                })?;
-            }
-            continue;
+        if let Some(term) = segment.values.terms().get(terms::value_term(code, value)).map_err(failed)? {
+            each_block(&segment.values, &term, IndexRecordOption::Basic, |docs, _| {
+                slots.extend(docs.iter().map(|doc| segment.first_slot + doc));
+            })?;
         }
-        let column = view.column(segment, code)?;
+    }
+    Ok(slots)
+}
+
+fn by_column(view: &View<'_>, field: &Field, test: &ValueTest, visible: &Bitmap) -> Result<Bitmap> {
+    let mut slots = view.layout.no_slots();
+    for segment in &view.layout.segments {
+        let column = view.column(segment, field)?;
         let accepted: Vec<bool> =
             (0..column.value_count()).map(|ordinal| test.accepts(column.value(ordinal))).collect();
         if accepted.contains(&true) {
-            let is_accepted =
-                |doc: &u32| column.of(*doc).iter().any(|ordinal| accepted.get(*ordinal as usize) == Some(&true));
-            slots.extend(ones(segment.part_of(visible).iter().copied()).filter(is_accepted).map(slot));
+            let is_accepted = |doc: &u32| {
+                column.of_document(*doc).iter().any(|ordinal| accepted.get(*ordinal as usize) == Some(&true))
+            };
+            slots.extend(
+                ones(segment.part_of(visible).iter().copied()).filter(is_accepted).map(|doc| segment.first_slot + doc),
+            );
         }
     }
     Ok(slots)
 }
 
 /// A caller matches their own names anywhere, and other people's only where they manage.
-fn holders(view: &View<'_>, flat: &FlatField, test: &ValueTest) -> Arc<Bitmap> {
-    let access = &view.snapshot.access;
+fn holders(view: &View<'_>, flat: &FlatField, test: &ValueTest) -> Bitmap {
+    let holders = &view.snapshot.access.holders;
     let named: Vec<_> = match test {
         ValueTest::Equals(name) => {
-            let name = str::from_utf8(name).ok();
-            Vec::from_iter(name.and_then(|name| Some((name, access.roles_of(flat.kind, name)?.get(&flat.role)?))))
+            Vec::from_iter(str::from_utf8(name).ok().and_then(|name| Some((name, holders.get(flat.kind, name)?))))
         }
         ValueTest::Pattern(_) | ValueTest::Range(..) => {
-            access.holders_of(flat.kind, &flat.role).filter(|(name, _)| test.accepts(name.as_bytes())).collect()
+            holders.all(flat.kind).filter(|(name, _)| test.accepts(name.as_bytes())).collect()
         }
     };
-    let (own, others): (Vec<_>, Vec<_>) = named.into_iter().partition(|(name, _)| view.subject.is(flat.kind, name));
-    let mut slots = view.union(own.into_iter().map(|(_, set)| set));
-    if !others.is_empty() {
-        let mut managed = view.union(others.into_iter().map(|(_, set)| set));
-        Arc::make_mut(&mut managed).keep_only(&view.holding(Permission::MANAGE.into()));
-        Arc::make_mut(&mut slots).add_all(&managed);
-    }
+    let listings: Vec<_> = named.into_iter().map(|(name, holder)| view.listing(flat, name, holder)).collect();
+    let mut slots = Arc::unwrap_or_clone(view.parts.union(listings.iter().flat_map(|listing| &listing.others)));
+    slots.keep_only(&view.holding(Permission::MANAGE.into()));
+    slots.add_all(&view.parts.union(listings.iter().flat_map(|listing| &listing.own)));
     slots
 }

@@ -3,61 +3,68 @@
 use std::cell::RefCell;
 use std::sync::Arc;
 
-use crate::access::{Permission, PermissionSet, Subject};
+use super::local_groups;
+use super::parts::{Part, Parts};
+use crate::access::{AgentKind, DatedField, FlatField, Permission, PermissionSet, Subject, When};
 use crate::config::Rules;
 use crate::engine::Snapshot;
-use crate::engine::access::KeySet;
-use crate::engine::bitmap::{Bitmap, only_in};
-use crate::engine::cache::{Cache, CacheKey, Cached};
+use crate::engine::access::Holder;
+use crate::engine::bitmap::Bitmap;
+use crate::engine::cache::{Cache, CacheKey};
 use crate::engine::text::{Column, FieldCode, Layout, Lengths, Segment};
 use crate::error::Result;
-use crate::store::DocKey;
-
-/// A key set of this size or more has its bitmap cached. Smaller ones are set bit by bit.
-const LARGE_SET: usize = 512;
+use crate::fields::{Field, FieldUse, value};
 
 pub(in crate::engine) struct View<'a> {
     pub(super) snapshot: &'a Snapshot,
     pub(super) layout: &'a Layout,
     pub(super) rules: &'a Rules,
     pub(super) cache: &'a Cache,
-    pub(super) subject: &'a Subject,
-    /// The subject's key sets, grouped by the permissions that they give.
-    grants: Vec<(PermissionSet, Vec<&'a Arc<KeySet>>)>,
+    pub(super) parts: Parts<'a>,
+    subject: &'a Subject,
+    local_groups: Vec<(&'a str, Holder)>,
+    /// Where the subject holds roles, grouped by the permissions that those give.
+    grants: Vec<(PermissionSet, Vec<Part>)>,
     /// Bitmaps made so far, by the groups of `grants` that went into them. Permissions that come
     /// from the same roles, as `discover` and `read_metadata` mostly do, share one.
     unions: RefCell<Vec<(Vec<bool>, Arc<Bitmap>)>>,
 }
 
-/// A large key set as slots, with the version of the set that it shows.
-struct CachedSlots {
-    source: Arc<KeySet>,
-    slots: Arc<Bitmap>,
-}
-
-impl Cached for CachedSlots {
-    fn bytes(&self) -> usize {
-        self.slots.bytes()
-    }
+/// Where one name is in one flat access field, parted by who may know of it.
+pub(super) struct Listing {
+    /// Where the caller holds the name.
+    pub own: Vec<Part>,
+    /// To be shown only where the caller manages.
+    pub others: Vec<Part>,
 }
 
 impl<'a> View<'a> {
-    pub(in crate::engine) fn new(
-        snapshot: &'a Snapshot,
-        rules: &'a Rules,
-        cache: &'a Cache,
-        subject: &'a Subject,
-    ) -> Self {
-        let mut grants: Vec<(PermissionSet, Vec<_>)> = Vec::new();
-        let held = subject.names().filter_map(|(kind, name)| snapshot.access.roles_of(kind, name));
-        for (role, set) in held.flat_map(|roles| roles.iter()) {
+    pub(in crate::engine) fn new(snapshot: &'a Snapshot, cache: &'a Cache, subject: &'a Subject) -> Self {
+        let (rules, parts) = (snapshot.rules.as_ref(), Parts { snapshot, cache });
+        let local_groups = local_groups::holders(&snapshot.access, subject, &rules.policy);
+        let global = subject.names().filter_map(|(kind, name)| snapshot.access.holders.get(kind, name));
+        let held =
+            global.chain(local_groups.iter().map(|(_, holder)| holder)).flat_map(|holder| parts.of_holder(holder));
+        let followed = parts.of_followers().filter(|(agent, ..)| subject.is(agent.kind, &agent.name));
+        let mut grants: Vec<(PermissionSet, Vec<Part>)> = Vec::new();
+        for (role, part) in held.chain(followed.map(|(_, role, part)| (role, part))) {
             let gained = subject.gains(role, &rules.policy);
             match grants.iter_mut().find(|(permissions, _)| *permissions == gained) {
-                Some((_, sets)) => sets.push(set),
-                None => grants.push((gained, vec![set])),
+                Some((_, parts)) => parts.push(part),
+                None => grants.push((gained, vec![part])),
             }
         }
-        Self { snapshot, layout: &snapshot.layout, rules, cache, subject, grants, unions: RefCell::default() }
+        Self {
+            snapshot,
+            layout: &snapshot.layout,
+            rules,
+            cache,
+            parts,
+            subject,
+            local_groups,
+            grants,
+            unions: RefCell::default(),
+        }
     }
 
     /// The documents on which the subject holds every one of `required`.
@@ -84,67 +91,52 @@ impl<'a> View<'a> {
         if let Some((_, made)) = self.unions.borrow().iter().find(|(used, _)| *used == chosen) {
             return Arc::clone(made);
         }
-        let sets = self.grants.iter().filter(|(gained, _)| gained.has(permission)).flat_map(|(_, sets)| sets);
-        let union = self.union(sets.copied());
+        let union = self
+            .parts
+            .union(self.grants.iter().filter(|(gained, _)| gained.has(permission)).flat_map(|(_, parts)| parts));
         self.unions.borrow_mut().push((chosen, Arc::clone(&union)));
         union
     }
 
-    /// Unfiltered: the caller must intersect the result with what the subject may see.
-    pub(super) fn union(&self, sets: impl Iterator<Item = &'a Arc<KeySet>>) -> Arc<Bitmap> {
-        let (large, small): (Vec<_>, Vec<_>) = sets.partition(|set| set.len() >= LARGE_SET);
-        let mut large = large.into_iter().map(|set| self.cached_slots(set));
-        let mut union = large.next().unwrap_or_else(|| Arc::new(self.layout.no_slots()));
-        for slots in large {
-            Arc::make_mut(&mut union).add_all(&slots);
+    pub(super) fn listing(&self, flat: &FlatField, name: &str, holder: &Holder) -> Listing {
+        let parts_of = |holder: &Holder| match flat.is_inheritable {
+            true => Vec::from_iter(Parts::only_below(holder, &flat.role)),
+            false => self.parts.of_role(flat.kind, name, holder, &flat.role),
+        };
+        if self.subject.is(flat.kind, name) {
+            return Listing { own: parts_of(holder), others: Vec::new() };
         }
-        for set in small {
-            self.add_slots(set, Arc::make_mut(&mut union));
+        let local = self.local_groups.iter().find(|(group, _)| flat.kind == AgentKind::Group && *group == name);
+        Listing { own: local.map(|(_, holder)| parts_of(holder)).unwrap_or_default(), others: parts_of(holder) }
+    }
+
+    /// Unfiltered: the caller must read it only for documents on which the field may be seen.
+    pub(super) fn column(&self, segment: &Segment, field: &Field) -> Result<Arc<Column>> {
+        if let FieldUse::Dated(dated) = field.used_as {
+            let key = CacheKey::DatedColumn { snapshot: self.snapshot.generation, segment: segment.id(), field: dated };
+            return self.cache.get_or_make(key, || self.dated_column(segment, field, dated));
         }
-        union
-    }
-
-    /// How many of a set's documents are among `slots`.
-    pub(super) fn count_among(&self, set: &Arc<KeySet>, slots: &Bitmap) -> u64 {
-        if set.as_bitmap().is_some() {
-            return crate::engine::bitmap::count_in_both(self.cached_slots(set).words(), slots.words());
+        match self.layout.codes.code(&field.name) {
+            Some(code) => self.cache.get_or_make(CacheKey::Column(segment.id(), code), || Column::read(segment, code)),
+            None => Ok(Arc::default()),
         }
-        let mut count = 0;
-        set.for_each(|key| count += u64::from(self.layout.slot(key).is_some_and(|slot| slots.contains(slot))));
-        count
     }
 
-    fn add_slots(&self, set: &KeySet, slots: &mut Bitmap) {
-        set.for_each(|key| slots.extend(self.layout.slot(key)));
-    }
-
-    fn cached_slots(&self, set: &Arc<KeySet>) -> Arc<Bitmap> {
-        let cache_key = CacheKey::Slots { layout: self.layout.generation, set: set.lineage };
-        let earlier = self.cache.get::<CachedSlots>(cache_key);
-        // The entry holds its source, so a write cannot change that set in place: it makes a new one.
-        if let Some(same) = earlier.as_ref().filter(|earlier| Arc::ptr_eq(&earlier.source, set)) {
-            return Arc::clone(&same.slots);
+    fn dated_column(&self, segment: &Segment, field: &Field, dated: DatedField) -> Result<Column> {
+        let when = When { policy: &self.rules.policy, at: self.snapshot.access.at };
+        let mut values = Vec::new();
+        for (key, access) in &self.snapshot.access.whole {
+            if let Some(slot) =
+                self.layout.slot(*key).filter(|slot| (segment.first_slot..segment.end_slot()).contains(slot))
+            {
+                let encoded = dated
+                    .values(access, when)
+                    .into_iter()
+                    .filter_map(|text| value::encode(field.kind, &text.into()).ok()?);
+                values.extend(encoded.map(|bytes| (bytes, slot - segment.first_slot)));
+            }
         }
-        let slots = earlier.and_then(|earlier| self.patched(&earlier, set)).unwrap_or_else(|| {
-            let mut slots = self.layout.no_slots();
-            self.add_slots(set, &mut slots);
-            slots
-        });
-        Arc::clone(&self.cache.put(cache_key, CachedSlots { source: Arc::clone(set), slots: Arc::new(slots) }).slots)
-    }
-
-    /// Another version's slots, corrected for the few keys that differ.
-    fn patched(&self, earlier: &CachedSlots, set: &KeySet) -> Option<Bitmap> {
-        let (before, now) = (earlier.source.as_bitmap()?.words(), set.as_bitmap()?.words());
-        let slot = |key: u32| self.layout.slot(DocKey(key));
-        let mut slots = Bitmap::clone(&earlier.slots);
-        only_in(before, now).filter_map(slot).for_each(|gone| slots.remove(gone));
-        slots.extend(only_in(now, before).filter_map(slot));
-        Some(slots)
-    }
-
-    pub(super) fn column(&self, segment: &Segment, code: FieldCode) -> Result<Arc<Column>> {
-        self.cache.get_or_make(CacheKey::Column(segment.id(), code), || Column::read(segment, code))
+        Column::of(values, segment.len())
     }
 
     pub(super) fn lengths(&self, segment: &Segment, code: FieldCode) -> Result<Arc<Lengths>> {

@@ -53,15 +53,32 @@ impl Column {
             column.value_ends.push(column.value_bytes.len());
             pairs.extend(docs.iter().map(|doc| (*doc, ordinal)));
         })?;
-        column.value_bytes.shrink_to_fit();
-        column.value_ends.shrink_to_fit();
-        if pairs.iter().any(|(doc, _)| *doc as usize >= segment.len()) || u32::try_from(pairs.len()).is_err() {
+        column.with_documents(&pairs, segment.len())
+    }
+
+    /// A column of values that are worked out and not indexed.
+    pub(in crate::engine) fn of(mut values: Vec<(Vec<u8>, DocId)>, documents: usize) -> Result<Self> {
+        values.sort_unstable();
+        values.dedup();
+        let (mut column, mut pairs) = (Self::default(), Vec::new());
+        for same in values.chunk_by(|one, other| one.0 == other.0) {
+            pairs.extend(same.iter().map(|(_, doc)| (*doc, column.value_ends.len() as Ordinal)));
+            column.value_bytes.extend(same.first().into_iter().flat_map(|(bytes, _)| bytes));
+            column.value_ends.push(column.value_bytes.len());
+        }
+        column.with_documents(&pairs, documents)
+    }
+
+    fn with_documents(mut self, pairs: &[(DocId, Ordinal)], documents: usize) -> Result<Self> {
+        self.value_bytes.shrink_to_fit();
+        self.value_ends.shrink_to_fit();
+        if pairs.iter().any(|(doc, _)| *doc as usize >= documents) || u32::try_from(pairs.len()).is_err() {
             return Err(failed("a field's postings are damaged or too many"));
         }
         if !pairs.is_empty() {
-            column.arrange_by_document(&pairs, segment.len());
+            self.arrange_by_document(pairs, documents);
         }
-        Ok(column)
+        Ok(self)
     }
 
     /// A counting sort, which keeps each document's ordinals ascending.
@@ -86,7 +103,7 @@ impl Column {
 
     /// A document's ordinals, ascending.
     #[inline]
-    pub(in crate::engine) fn of(&self, doc: DocId) -> &[Ordinal] {
+    pub(in crate::engine) fn of_document(&self, doc: DocId) -> &[Ordinal] {
         let doc = doc as usize;
         if self.starts.is_empty() {
             return self.ordinals.get(doc).filter(|ordinal| **ordinal != NO_VALUE).map_or(&[], std::slice::from_ref);

@@ -4,6 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use rusqlite::Connection;
+use sha2::{Digest, Sha256};
 use tantivy::indexer::UserOperation;
 use tantivy::schema::{BytesOptions, FAST, Field, INDEXED, IndexRecordOption, Schema, TextFieldIndexing, TextOptions};
 use tantivy::{Index, IndexWriter, TantivyDocument};
@@ -18,6 +19,7 @@ use crate::store::{Derived, DocKey, Documents, Journal, Sequence};
 
 /// Raise this when terms are spelled differently, so that the index is made again.
 const FORMAT: u32 = 1;
+pub(super) const DIGEST_FIELD: &str = "digest";
 const TOKENIZER: &str = "stackgate";
 const WRITER_HEAP: usize = 160 << 20;
 const BATCH_OPERATIONS: usize = 256;
@@ -29,6 +31,7 @@ const DOCUMENT_OVERHEAD: usize = 768;
 pub(super) struct TantivyFields {
     pub key: Field,
     pub id: Field,
+    pub digest: Field,
     pub words: Field,
     pub values: Field,
 }
@@ -43,6 +46,7 @@ pub(in crate::engine) struct TextIndex {
     batch: Vec<UserOperation>,
     queued_bytes: usize,
     has_uncommitted: bool,
+    pub is_new: bool,
 }
 
 impl TextIndex {
@@ -57,6 +61,7 @@ impl TextIndex {
         let ready = |index: Index, stamp: Option<Stamp>| {
             let codes = FieldCodes::from_names(stamp.as_ref().map_or(&[], |stamp| &stamp.fields))?;
             let mut opened = Self::new(index, shape.clone(), codes);
+            opened.is_new = stamp.is_none();
             opened.catch_up(stamp.map(|stamp| stamp.sequence), store, schema)?;
             let layout = opened.layout(None)?;
             Ok((opened, layout))
@@ -68,7 +73,17 @@ impl TextIndex {
     fn new(index: Index, shape: String, codes: FieldCodes) -> Self {
         index.tokenizers().register(TOKENIZER, FieldTokenizer::default());
         let (fields, codes) = (tantivy_schema().1, Arc::new(codes));
-        Self { index, fields, shape, codes, writer: None, batch: Vec::new(), queued_bytes: 0, has_uncommitted: false }
+        Self {
+            index,
+            fields,
+            shape,
+            codes,
+            writer: None,
+            batch: Vec::new(),
+            queued_bytes: 0,
+            has_uncommitted: false,
+            is_new: false,
+        }
     }
 
     fn catch_up(&mut self, since: Option<Sequence>, store: &Connection, schema: &FieldSchema) -> Result<()> {
@@ -105,6 +120,7 @@ impl TextIndex {
         let mut document = TantivyDocument::with_capacity(DOCUMENT_OVERHEAD / 2);
         document.add_u64(self.fields.key, key.0.into());
         document.add_text(self.fields.id, id);
+        document.add_u64(self.fields.digest, digest_of(id, fields));
         document.add_bytes(self.fields.values, &terms::value_term(self.code(ID_FIELD)?, id.as_bytes()));
         for (name, given) in fields {
             let field = schema.field(name);
@@ -160,6 +176,10 @@ impl TextIndex {
         self.writer.take().map_or(Ok(()), |writer| writer.wait_merging_threads().map_err(failed))
     }
 
+    pub(in crate::engine) fn damaged_files(&self) -> Result<Vec<String>> {
+        derived::damaged_files(&self.index)
+    }
+
     fn code(&mut self, name: &str) -> Result<FieldCode> {
         self.codes.code(name).map_or_else(|| Arc::make_mut(&mut self.codes).add(name), Ok)
     }
@@ -176,6 +196,20 @@ impl TextIndex {
     }
 }
 
+/// Indexed with each document, so that a check can tell which version of it the index has.
+pub(in crate::engine) fn digest_of(id: &str, fields: &Fields) -> u64 {
+    let mut hash = Sha256::new_with_prefix(id);
+    for (name, given) in fields {
+        hash.update([0]);
+        hash.update(name);
+        for text in value::each(given).filter_map(|one| value::as_text(one).ok()) {
+            hash.update([1]);
+            hash.update(text.as_bytes());
+        }
+    }
+    hash.finalize().first_chunk().map_or(0, |start| u64::from(u32::from_be_bytes(*start)))
+}
+
 fn tantivy_schema() -> (Schema, TantivyFields) {
     let words = TextFieldIndexing::default()
         .set_tokenizer(TOKENIZER)
@@ -185,6 +219,7 @@ fn tantivy_schema() -> (Schema, TantivyFields) {
     let fields = TantivyFields {
         key: builder.add_u64_field(KEY_FIELD, INDEXED | FAST),
         id: builder.add_text_field(ID_FIELD, FAST),
+        digest: builder.add_u64_field(DIGEST_FIELD, FAST),
         words: builder.add_text_field("words", TextOptions::default().set_indexing_options(words)),
         values: builder.add_bytes_field("values", BytesOptions::default().set_indexed()),
     };

@@ -7,7 +7,7 @@ use tantivy::index::SegmentId;
 use tantivy::{DocId, Index, InvertedIndexReader, SegmentReader};
 
 use super::FieldCodes;
-use super::index::TantivyFields;
+use super::index::{DIGEST_FIELD, TantivyFields};
 use super::slot_map::SlotMap;
 use crate::engine::bitmap::{Bitmap, WORD_BITS};
 use crate::engine::derived::{self, failed};
@@ -28,6 +28,7 @@ pub(in crate::engine) struct Segment {
     pub words: Arc<InvertedIndexReader>,
     pub values: Arc<InvertedIndexReader>,
     pub ids: StrColumn,
+    digests: tantivy::columnar::Column<u64>,
 }
 
 impl Segment {
@@ -46,6 +47,7 @@ impl Segment {
             words: reader.inverted_index(fields.words).map_err(failed)?,
             values: reader.inverted_index(fields.values).map_err(failed)?,
             ids: reader.fast_fields().str(ID_FIELD).map_err(failed)?.ok_or_else(|| failed("a segment has no ids"))?,
+            digests: reader.fast_fields().u64(DIGEST_FIELD).map_err(failed)?,
             reader,
         })
     }
@@ -118,6 +120,13 @@ impl Layout {
     #[inline]
     pub(in crate::engine) fn slot(&self, key: DocKey) -> Option<Slot> {
         self.slot_of_key.get(key)
+    }
+
+    pub(in crate::engine) fn indexed_digest(&self, key: DocKey) -> Option<u64> {
+        let found = self
+            .slot(key)
+            .and_then(|slot| Some((slot, self.segments.iter().find(|segment| slot < segment.end_slot())?)));
+        found.and_then(|(slot, segment)| segment.digests.first(slot - segment.first_slot))
     }
 
     pub(in crate::engine) fn no_slots(&self) -> Bitmap {

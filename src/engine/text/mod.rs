@@ -12,7 +12,7 @@ pub(super) mod terms;
 mod tokenizer;
 
 pub(super) use column::Column;
-pub(super) use index::TextIndex;
+pub(super) use index::{TextIndex, digest_of};
 pub(super) use layout::{Layout, Segment, Slot};
 pub(super) use lengths::{LengthTotals, Lengths};
 pub(super) use terms::{FieldCode, FieldCodes};

@@ -95,23 +95,6 @@ fn access_data_of_the_wrong_shape_is_refused() {
 }
 
 #[test]
-fn access_keys_that_do_not_work_yet_are_refused() {
-    assert_refused(
-        "bad_access",
-        &[
-            (access(r#""embargo": {"until": "2999-01-01"}"#), &["`embargo`", "not supported"]),
-            (access(r#""lease": {"until": "2999-01-01"}"#), &["`lease`", "not supported"]),
-            (access(r#""parent": "good""#), &["`parent`", "not supported"]),
-            (access(r#""root": true"#), &["`root`", "not supported"]),
-            (access(r#""templates": ["good"]"#), &["`templates`", "not supported"]),
-            (grant(r#""user": "bob", "role": "read", "until": "2999-01-01""#), &["`until`", "not supported"]),
-            (grant(r#""user": "bob", "role": "read", "applies": "below""#), &["`applies`", "not supported"]),
-            (record(r#""embargo_release_date_dtsi": "2999-01-01T00:00:00Z""#), &["embargo", "not supported"]),
-        ],
-    );
-}
-
-#[test]
 fn a_patch_with_one_bad_part_applies_none_of_it() {
     let server = Server::start("", &[json!({"id": "doc"})]);
     let reply = server.admin.patch("doc", json!({"visibility": "open", "remvoe": []}));

@@ -4,12 +4,15 @@ use std::net::IpAddr;
 use std::str::FromStr;
 
 use ipnet::IpNet;
+use serde::{Deserialize, Serialize};
 
 use crate::wording::quoted;
 
 /// An address, a CIDR block or a `first-last` range. An IPv4-mapped address is its IPv4 address.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "String")]
 pub(crate) struct Network {
+    written: String,
     first: IpAddr,
     last: IpAddr,
 }
@@ -45,7 +48,21 @@ impl FromStr for Network {
         if first > last {
             return Err(format!("the range {shown} ends before it starts"));
         }
-        Ok(Self { first, last })
+        Ok(Self { written: text.trim().to_owned(), first, last })
+    }
+}
+
+impl TryFrom<String> for Network {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        text.parse()
+    }
+}
+
+impl From<Network> for String {
+    fn from(network: Network) -> Self {
+        network.written
     }
 }
 

@@ -1,0 +1,100 @@
+//! Group definitions, and the groups that containers define for themselves and what is below them.
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::json::{list, names, object, optional, refuse, text};
+use super::record::is_default;
+use super::{Access, Network, Policy, Subject};
+use crate::error::Result;
+
+/// A caller is a member if any one of the four says so.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct GroupDefinition {
+    #[serde(skip_serializing_if = "is_default")]
+    pub users: Vec<String>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub groups: Vec<String>,
+    /// Even an empty list makes a global group one that no credential can claim.
+    #[serde(skip_serializing_if = "is_default")]
+    pub networks: Option<Vec<Network>>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub all_of: Vec<String>,
+}
+
+impl GroupDefinition {
+    pub(crate) fn parse(value: &Value) -> Result<Self> {
+        let keys = object(value, "group", &["users", "groups", "networks", "all_of"])?;
+        let listed = |key: &str| optional(keys, key).map(|given| names(given, &format!("group.{key}"))).transpose();
+        let network =
+            |item: &Value, place: &str| text(item, place)?.parse().map_err(|cause: String| refuse(place, cause));
+        let all_of = listed("all_of")?;
+        if all_of.as_ref().is_some_and(Vec::is_empty) {
+            return Err(refuse("group.all_of", "needs at least one group"));
+        }
+        Ok(Self {
+            users: listed("users")?.unwrap_or_default(),
+            groups: listed("groups")?.unwrap_or_default(),
+            networks: optional(keys, "networks").map(|given| list(given, "group.networks", network)).transpose()?,
+            all_of: all_of.unwrap_or_default(),
+        })
+    }
+
+    fn admits(&self, subject: &Subject, is_in: impl Fn(&str) -> bool) -> bool {
+        subject.user.as_ref().is_some_and(|user| self.users.contains(user))
+            || subject
+                .address
+                .is_some_and(|address| self.networks.iter().flatten().any(|network| network.contains(address)))
+            || self.groups.iter().any(|group| is_in(group))
+            || (!self.all_of.is_empty() && self.all_of.iter().all(|group| is_in(group)))
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct LocalGroup {
+    pub definition: GroupDefinition,
+    /// True when the operator made it. A container's manager has no rights under a permission
+    /// root, and must not gain them by defining a name that is granted there.
+    pub crosses_roots: bool,
+}
+
+/// The container groups that a subject is in at one document.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct LocalGroups<'a>(Vec<(&'a str, bool)>);
+
+impl<'a> LocalGroups<'a> {
+    pub(crate) fn contains(&self, group: &str) -> bool {
+        self.names().any(|name| name == group)
+    }
+
+    pub(crate) fn names(&self) -> impl Iterator<Item = &'a str> {
+        self.0.iter().map(|(name, _)| *name)
+    }
+
+    /// From the groups at a parent to those at its child. `defining` is the child's access, if it has groups.
+    pub(crate) fn descend(
+        mut self,
+        is_root: bool,
+        defining: Option<&'a Access>,
+        subject: &Subject,
+        policy: &Policy,
+    ) -> Self {
+        if is_root {
+            self.0.retain(|(_, crosses_roots)| *crosses_roots);
+        }
+        // A name can come to be used by a visibility after a container has defined it.
+        let defined = defining.into_iter().flat_map(|access| &access.groups);
+        let mut waiting: Vec<_> = defined.filter(|(name, _)| !policy.gives_visibility_to(name)).collect();
+        loop {
+            let is_in = |name: &str| subject.groups.contains(name) || self.contains(name);
+            let admitting = |(_, group): &mut (&String, &LocalGroup)| group.definition.admits(subject, is_in);
+            let joined: Vec<_> = waiting.extract_if(.., admitting).collect();
+            if joined.is_empty() {
+                return self;
+            }
+            self.0.extend(joined.into_iter().map(|(name, group)| (name.as_str(), group.crosses_roots)));
+        }
+    }
+}

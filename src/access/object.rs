@@ -1,0 +1,144 @@
+//! The `access` object, as callers write and read it.
+
+use serde_json::{Map, Value, json};
+
+use super::json::{deadline, grant, list, name, names, object, optional, refuse, visibility_name};
+use super::{Access, Applies, Grant, Origin, Period, PeriodKind, Policy, RESTRICTED};
+use crate::error::Result;
+use crate::wording::described;
+
+pub(super) const ACCESS_KEYS: [&str; 8] =
+    ["visibility", "owner", "grants", "embargo", "lease", "parent", "root", "templates"];
+
+/// The keys that an `access` object names. An inner `None` is a key that is null.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct AccessObject {
+    pub visibility: Option<String>,
+    pub owners: Option<Vec<String>>,
+    pub grants: Option<Vec<Grant>>,
+    pub embargo: Option<Option<Period>>,
+    pub lease: Option<Option<Period>>,
+    pub parent: Option<Option<String>>,
+    pub root: Option<bool>,
+    pub templates: Option<Vec<String>>,
+}
+
+impl AccessObject {
+    pub(crate) fn parse(value: &Value, policy: &Policy) -> Result<Self> {
+        Self::from_keys(object(value, "access", &ACCESS_KEYS)?, policy)
+    }
+
+    pub(super) fn from_keys(keys: &Map<String, Value>, policy: &Policy) -> Result<Self> {
+        fn nullable<T>(
+            keys: &Map<String, Value>,
+            key: &str,
+            read: impl Fn(&Value, &str) -> Result<T>,
+        ) -> Result<Option<Option<T>>> {
+            let read = |value: &Value| (!value.is_null()).then(|| read(value, &format!("access.{key}"))).transpose();
+            keys.get(key).map(read).transpose()
+        }
+        let flag = |value: &Value, place: &str| {
+            value
+                .as_bool()
+                .ok_or_else(|| refuse(place, format!("expected `true` or `false`, found {}", described(value))))
+        };
+        let period =
+            |kind: PeriodKind| nullable(keys, kind.as_str(), |value, place| period(value, place, kind, policy));
+        let grants =
+            nullable(keys, "grants", |value, place| list(value, place, |item, place| grant(item, place, policy)))?;
+        let visibility = nullable(keys, "visibility", |value, place| visibility_name(value, place, policy))?;
+        // A template's grants come from the template alone; in a list that is sent back they are only echoes.
+        let own = |grants: Option<Vec<Grant>>| {
+            grants.into_iter().flatten().filter(|grant| !grant.origin.is_a_template()).collect()
+        };
+        Ok(Self {
+            visibility: visibility.map(|named| named.unwrap_or_else(|| RESTRICTED.to_owned())),
+            owners: nullable(keys, "owner", names)?.map(Option::unwrap_or_default),
+            grants: grants.map(own),
+            embargo: period(PeriodKind::Embargo)?,
+            lease: period(PeriodKind::Lease)?,
+            parent: nullable(keys, "parent", name)?,
+            root: nullable(keys, "root", flag)?.map(Option::unwrap_or_default),
+            templates: nullable(keys, "templates", names)?.map(Option::unwrap_or_default),
+        })
+    }
+
+    /// The access that results when this object takes the place of `stored`, before the templates
+    /// that it names are joined and the history is carried over.
+    pub(crate) fn replacing(self, stored: Option<&Access>) -> Access {
+        let (embargo, lease, parent) = (self.embargo.flatten(), self.lease.flatten(), self.parent.flatten());
+        let visibility_is_unstated = self.visibility.is_none() && embargo.is_none() && lease.is_none();
+        let visibility = self.visibility.unwrap_or_else(|| RESTRICTED.to_owned());
+        let mut grants = self.grants.unwrap_or_default();
+        // A caller who reads the object, changes the visibility and sends it back means these to go.
+        if stored.map_or(visibility == RESTRICTED, |stored| stored.visibility != visibility) {
+            grants.retain(|grant| grant.origin != Origin::Visibility);
+        }
+        let lasting = stored.cloned().unwrap_or_default();
+        grants.extend(lasting.grants.into_iter().filter(|grant| grant.origin.is_a_template()));
+        Access {
+            visibility,
+            visibility_is_unstated,
+            owners: self.owners.unwrap_or_default(),
+            grants,
+            embargo,
+            lease,
+            parent,
+            root: self.root.unwrap_or_default(),
+            history: Vec::new(),
+            ..lasting
+        }
+        .deduplicated()
+    }
+}
+
+fn period(value: &Value, place: &str, kind: PeriodKind, policy: &Policy) -> Result<Period> {
+    let keys = object(value, place, &["until", "during"])?;
+    let until = optional(keys, "until").ok_or_else(|| refuse(place, "needs the date on which it ends, as `until`"))?;
+    let during = optional(keys, "during").map(|named| visibility_name(named, &format!("{place}.during"), policy));
+    let default = match kind {
+        PeriodKind::Embargo => RESTRICTED,
+        PeriodKind::Lease => "open",
+    };
+    Ok(Period {
+        until: deadline(until, &format!("{place}.until"))?,
+        during: during.transpose()?.unwrap_or_else(|| default.to_owned()),
+    })
+}
+
+impl Access {
+    pub(crate) fn to_json(&self) -> Value {
+        let owner = match self.owners.as_slice() {
+            [] => Value::Null,
+            [one] => json!(one),
+            several => json!(several),
+        };
+        let templates: Vec<&str> = self.copied_templates().collect();
+        without_nulls([
+            ("visibility", json!(self.visibility)),
+            ("owner", owner),
+            ("grants", self.grants.iter().map(grant_json).collect()),
+            ("embargo", json!(self.embargo)),
+            ("lease", json!(self.lease)),
+            ("parent", json!(self.parent)),
+            ("root", json!(self.root.then_some(true))),
+            ("templates", json!((!templates.is_empty()).then_some(templates))),
+        ])
+    }
+}
+
+fn grant_json(grant: &Grant) -> Value {
+    without_nulls([
+        (grant.to.kind.as_str(), json!(grant.to.name)),
+        ("role", json!(grant.role)),
+        ("origin", json!(grant.origin.as_str())),
+        ("template", json!(grant.origin.template())),
+        ("applies", json!((grant.applies != Applies::Both).then_some(grant.applies))),
+        ("until", json!(grant.until)),
+        ("reason", json!(grant.reason)),
+    ])
+}
+
+pub(crate) fn without_nulls<'a>(keys: impl IntoIterator<Item = (&'a str, Value)>) -> Value {
+    keys.into_iter().filter(|(_, value)| !value.is_null()).collect()
+}

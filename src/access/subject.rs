@@ -1,0 +1,44 @@
+//! The evaluator's other end: what a role gives a caller.
+
+use std::collections::HashSet;
+use std::net::IpAddr;
+
+use super::{AgentKind, PUBLIC, PermissionSet, Policy};
+
+/// A caller whose global groups have been resolved.
+#[derive(Clone, Debug)]
+pub(crate) struct Subject {
+    pub user: Option<String>,
+    pub groups: HashSet<String>,
+    pub address: Option<IpAddr>,
+    /// A superuser, or the administrator.
+    pub holds_everything: bool,
+}
+
+impl Subject {
+    /// What every caller is at the least.
+    pub(crate) fn public() -> Self {
+        Self { user: None, groups: HashSet::from([PUBLIC.to_owned()]), address: None, holds_everything: false }
+    }
+
+    pub(crate) fn is(&self, kind: AgentKind, name: &str) -> bool {
+        match kind {
+            AgentKind::User => self.user.as_deref() == Some(name),
+            AgentKind::Group => self.groups.contains(name),
+        }
+    }
+
+    /// Every name for which [`Self::is`] holds.
+    pub(crate) fn names(&self) -> impl Iterator<Item = (AgentKind, &str)> {
+        let user = self.user.iter().map(|name| (AgentKind::User, name.as_str()));
+        user.chain(self.groups.iter().map(|name| (AgentKind::Group, name.as_str())))
+    }
+
+    /// What a role gives this subject: nothing that writes, unless there is a user.
+    pub(crate) fn gains(&self, role: &str, policy: &Policy) -> PermissionSet {
+        match self.user {
+            Some(_) => policy.role(role),
+            None => policy.role(role).within(policy.read_only()),
+        }
+    }
+}

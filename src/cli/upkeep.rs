@@ -1,0 +1,92 @@
+//! `stackgate upcoming`, `rebuild` and `verify`
+
+use std::process::ExitCode;
+use std::time::Duration;
+
+use clap::Args;
+use indicatif::{ProgressBar, ProgressFinish};
+use serde_json::json;
+use ureq::http::Method;
+
+use super::target::{Destination, Target};
+use super::who::At;
+use super::{Settings, counted, print, print_json, table};
+use crate::error::Result;
+use crate::http::DEFAULT_UPCOMING_DAYS;
+use crate::{Caller, Upcoming, Verification};
+
+#[derive(Args)]
+pub(super) struct UpcomingArguments {
+    /// How far ahead to look
+    #[arg(long, value_name = "N", default_value_t = DEFAULT_UPCOMING_DAYS)]
+    days: u32,
+    /// Print the answer that the HTTP route gives
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    at: At,
+    #[command(flatten)]
+    target: Target,
+}
+
+pub(super) fn upcoming(
+    UpcomingArguments { days, json, at, target }: &UpcomingArguments,
+    settings: &Settings,
+) -> Result<()> {
+    let config = settings.load()?;
+    let operator = at.applied_to(Caller::administrator(), &config);
+    let upcoming: Vec<Upcoming> = match target.existing(config)? {
+        Destination::Directory(gate) => gate.upcoming(&operator, *days)?,
+        Destination::Server(remote) => remote.call_for(
+            "upcoming",
+            Method::GET,
+            &format!("/v1/upcoming?days={days}"),
+            at.header().as_slice(),
+            &[],
+        )?,
+    };
+    if *json {
+        return print_json(&json!({"upcoming": upcoming}));
+    }
+    if upcoming.is_empty() {
+        return print(&format!("Nothing opens or closes in the next {}", counted((*days).into(), "day", "days")));
+    }
+    let rows = upcoming.into_iter().map(|each| [each.at, each.id, each.what, each.effect, each.detail]);
+    print(&table::with_headings(["WHEN", "ID", "WHAT ENDS", "EFFECT", "CHANGE"], rows))
+}
+
+pub(super) fn rebuild(target: &Target, settings: &Settings) -> Result<()> {
+    let (config, spinner) = (settings.load()?, spinner("rebuilding"));
+    let documents = match target.existing(config.clone())? {
+        Destination::Directory(gate) => gate.rebuild(&Caller::administrator(), config)?,
+        Destination::Server(remote) => remote.call_for("documents", Method::POST, "/v1/rebuild", &[], &[])?,
+    };
+    drop(spinner);
+    print(&format!("Rebuilt the indexes of {}", counted(documents, "document", "documents")))
+}
+
+pub(super) fn verify(target: &Target, settings: &Settings) -> Result<ExitCode> {
+    let (config, spinner) = (settings.load()?, spinner("verifying"));
+    let Verification { documents, problems, made_again } = match target.existing(config)? {
+        Destination::Directory(gate) => gate.verify(&Caller::administrator())?,
+        Destination::Server(remote) => remote.call(Method::GET, "/v1/verify", &[], &[])?,
+    };
+    drop(spinner);
+    for index in made_again {
+        print(&format!("{index} was missing, damaged or made under other settings, and was made again on opening"))?;
+    }
+    problems.iter().try_for_each(|problem| print(&table::printable(problem)))?;
+    let documents = counted(documents, "document", "documents");
+    if problems.is_empty() {
+        return print(&format!("The indexes agree with the store on {documents}")).map(|()| ExitCode::SUCCESS);
+    }
+    let found = counted(problems.len() as u64, "problem", "problems");
+    print(&format!("{found} among {documents}; `stackgate rebuild` makes the indexes again from the store"))
+        .map(|()| ExitCode::FAILURE)
+}
+
+fn spinner(message: &'static str) -> ProgressBar {
+    let spinner = ProgressBar::new_spinner().with_message(message).with_finish(ProgressFinish::AndClear);
+    spinner.enable_steady_tick(Duration::from_millis(120));
+    spinner
+}

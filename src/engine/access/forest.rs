@@ -1,0 +1,168 @@
+//! Which document is under which.
+//!
+//! Children are linked lists in one flat table, so a move is a few writes whatever the size of the
+//! subtree. The table is in chunks that versions share.
+
+use std::sync::Arc;
+
+use crate::access::{Access, FOLLOWS_PARENT, When};
+use crate::engine::next_generation;
+use crate::store::DocKey;
+
+const CHUNK: usize = 1024;
+const NOBODY: u32 = u32::MAX;
+
+/// What a document lets down from its parent.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(in crate::engine) struct Gates {
+    pub is_root: bool,
+    pub is_embargoed: bool,
+    pub follows_parent: bool,
+}
+
+impl Gates {
+    pub(super) fn of(access: &Access, when: When<'_>) -> Self {
+        match access.parent {
+            None => Self::default(),
+            Some(_) => Self {
+                is_root: access.root,
+                is_embargoed: access.embargo_in_force(when).is_some(),
+                follows_parent: access.own_visibility(when) == FOLLOWS_PARENT,
+            },
+        }
+    }
+}
+
+/// What is being passed down, which decides where it stops.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(in crate::engine) enum Passing {
+    Role,
+    RoleThatViewsEmbargoed,
+    Visibility,
+}
+
+impl Passing {
+    fn enters(self, gates: Gates) -> bool {
+        match self {
+            Self::Role => !gates.is_root && !gates.is_embargoed,
+            Self::RoleThatViewsEmbargoed => !gates.is_root,
+            Self::Visibility => gates.follows_parent,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Node {
+    parent: u32,
+    first_child: u32,
+    next: u32,
+    previous: u32,
+    gates: Gates,
+}
+
+const ALONE: Node = Node {
+    parent: NOBODY,
+    first_child: NOBODY,
+    next: NOBODY,
+    previous: NOBODY,
+    gates: Gates { is_root: false, is_embargoed: false, follows_parent: false },
+};
+
+#[derive(Clone, Debug, Default)]
+pub(in crate::engine) struct Forest {
+    /// Changes with any link or gate, so that what is cached about a subtree is never stale.
+    pub generation: u64,
+    chunks: Arc<Vec<Option<Arc<[Node; CHUNK]>>>>,
+    links: usize,
+}
+
+impl Forest {
+    pub(in crate::engine) fn is_empty(&self) -> bool {
+        self.links == 0
+    }
+
+    /// Bounds a walk upward, which a cycle in a damaged store would otherwise never end.
+    pub(in crate::engine) fn longest_possible_path(&self) -> usize {
+        self.links + 1
+    }
+
+    pub(in crate::engine) fn parent(&self, key: DocKey) -> Option<DocKey> {
+        Some(DocKey(self.node(key.0).parent)).filter(|parent| parent.0 != NOBODY)
+    }
+
+    pub(in crate::engine) fn gates(&self, key: DocKey) -> Gates {
+        self.node(key.0).gates
+    }
+
+    #[inline]
+    pub(in crate::engine) fn has_children(&self, key: DocKey) -> bool {
+        self.node(key.0).first_child != NOBODY
+    }
+
+    /// Calls `visit` with each descendant of `top` that what is `passing` reaches.
+    pub(in crate::engine) fn each_reached(&self, top: DocKey, passing: Passing, mut visit: impl FnMut(DocKey)) {
+        let mut next_siblings = vec![self.node(top.0).first_child];
+        while let Some(mut key) = next_siblings.pop() {
+            // Coming back to the top would be a cycle, which only a damaged store could hold.
+            while key != NOBODY && key != top.0 {
+                let node = self.node(key);
+                if passing.enters(node.gates) {
+                    visit(DocKey(key));
+                    if node.first_child != NOBODY {
+                        next_siblings.push(node.first_child);
+                    }
+                }
+                key = node.next;
+            }
+        }
+    }
+
+    pub(in crate::engine) fn set_gates(&mut self, key: DocKey, gates: Gates) {
+        if self.gates(key) != gates {
+            self.change(key.0, |node| node.gates = gates);
+        }
+    }
+
+    pub(in crate::engine) fn set_parent(&mut self, DocKey(key): DocKey, parent: Option<DocKey>) {
+        let (was, parent) = (*self.node(key), parent.map_or(NOBODY, |parent| parent.0));
+        if was.parent == parent {
+            return;
+        }
+        match was.previous {
+            NOBODY => self.change(was.parent, |node| node.first_child = was.next),
+            previous => self.change(previous, |node| node.next = was.next),
+        }
+        self.change(was.next, |node| node.previous = was.previous);
+        let next = self.node(parent).first_child;
+        self.change(key, |node| *node = Node { parent, next, previous: NOBODY, ..*node });
+        self.change(next, |node| node.previous = key);
+        self.change(parent, |node| node.first_child = key);
+        self.links = self.links + usize::from(parent != NOBODY) - usize::from(was.parent != NOBODY);
+    }
+
+    /// Its children are left with no parent.
+    pub(in crate::engine) fn remove(&mut self, key: DocKey) {
+        self.set_parent(key, None);
+        while self.has_children(key) {
+            self.set_parent(DocKey(self.node(key.0).first_child), None);
+        }
+    }
+
+    #[inline]
+    fn node(&self, key: u32) -> &Node {
+        let chunk = self.chunks.get(key as usize / CHUNK).and_then(Option::as_ref);
+        chunk.map_or(&ALONE, |nodes| &nodes[key as usize % CHUNK])
+    }
+
+    fn change(&mut self, key: u32, change: impl FnOnce(&mut Node)) {
+        if key == NOBODY {
+            return;
+        }
+        let (chunks, index) = (Arc::make_mut(&mut self.chunks), key as usize / CHUNK);
+        if index >= chunks.len() {
+            chunks.resize(index + 1, None);
+        }
+        change(&mut Arc::make_mut(chunks[index].get_or_insert_with(|| Arc::new([ALONE; CHUNK])))[key as usize % CHUNK]);
+        self.generation = next_generation();
+    }
+}

@@ -1,0 +1,90 @@
+//! Reading a document's ancestors from the store.
+
+use std::cell::{Cell, RefCell};
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use super::no_such_document;
+use crate::access::{Access, Ancestor, Lineage, When};
+use crate::error::{ErrorCode, Result};
+use crate::store::{Derived, Documents, Entry, Journal, Sequence};
+
+const MOST_REMEMBERED: usize = 100_000;
+
+/// A stored document with its ancestors.
+pub(super) struct Placed {
+    pub entry: Entry,
+    pub ancestors: Vec<Rc<Ancestor>>,
+}
+
+impl Placed {
+    pub(super) fn lineage<'a>(&'a self, when: When<'a>) -> Lineage<'a> {
+        Lineage { access: &self.entry.access, ancestors: &self.ancestors, when }
+    }
+}
+
+/// Remembers each ancestor, since the documents of one request mostly share them.
+pub(super) struct Ancestry<'a> {
+    pub documents: Documents<'a>,
+    known: RefCell<HashMap<String, Option<Rc<Ancestor>>>>,
+    newest: Cell<Sequence>,
+}
+
+impl<'a> Ancestry<'a> {
+    pub(super) fn new(documents: Documents<'a>) -> Self {
+        Self { documents, known: RefCell::default(), newest: Cell::default() }
+    }
+
+    pub(super) fn find(&self, id: &str) -> Result<Option<Placed>> {
+        self.documents.by_id(id)?.map(|entry| self.place(entry)).transpose()
+    }
+
+    pub(super) fn get(&self, id: &str) -> Result<Placed> {
+        self.find(id)?.ok_or_else(no_such_document)
+    }
+
+    pub(super) fn place(&self, entry: Entry) -> Result<Placed> {
+        self.newest.set(self.newest.get().max(entry.sequence));
+        Ok(Placed { ancestors: self.of(&entry.access)?, entry })
+    }
+
+    /// Nearest first, up to one with no parent or with a missing one.
+    pub(super) fn of(&self, access: &Access) -> Result<Vec<Rc<Ancestor>>> {
+        if self.known.borrow().len() > MOST_REMEMBERED {
+            self.known.borrow_mut().clear();
+        }
+        let mut ancestors: Vec<Rc<Ancestor>> = Vec::new();
+        while let Some(id) = &ancestors.last().map_or(access, |last| &last.access).parent {
+            let Some(next) = self.ancestor(id)? else { break };
+            ancestors.push(next);
+            if ancestors.len() > self.known.borrow().len() {
+                return Err(ErrorCode::Internal.because("the store holds a cycle of parents"));
+            }
+        }
+        Ok(ancestors)
+    }
+
+    /// To be called for each document that is written.
+    pub(super) fn forget(&self, id: &str) {
+        self.known.borrow_mut().remove(id);
+    }
+
+    /// The latest write that anything read here may depend on.
+    pub(super) fn newest(&self) -> Sequence {
+        self.newest.get()
+    }
+
+    fn ancestor(&self, id: &str) -> Result<Option<Rc<Ancestor>>> {
+        if let Some(known) = self.known.borrow().get(id) {
+            return Ok(known.clone());
+        }
+        let entry = self.documents.by_id(id)?;
+        // One that is missing may have been deleted by any write that changed text.
+        let sequence =
+            entry.as_ref().map_or_else(|| Journal(self.documents.0).head(Derived::Text), |entry| Ok(entry.sequence))?;
+        self.newest.set(self.newest.get().max(sequence));
+        let ancestor = entry.map(|Entry { id, access, .. }| Rc::new(Ancestor { id, access }));
+        self.known.borrow_mut().insert(id.to_owned(), ancestor.clone());
+        Ok(ancestor)
+    }
+}

@@ -1,0 +1,118 @@
+//! Adding or replacing a document.
+
+use serde_json::Value;
+
+use super::Batch;
+use super::access_change::{Change, Settled};
+use super::ancestry::Placed;
+use super::write_rules::{ACCESS_IN_FIELDS, forbidden};
+use crate::access::{PARENT_FIELD, Permission, SUPPRESSED_FIELD};
+use crate::document::{Fields, Pushed, governed_by, into_object, is_suppressed, memberships, place};
+use crate::error::Result;
+use crate::fields::value;
+use crate::store::Links;
+
+const ONLY_INSIDE: &str = "only an `index` or `admin` key may create a document outside a parent or template that takes the caller's deposits";
+
+impl Batch<'_, '_> {
+    pub(super) fn push(&mut self, record: Value, keep_access: bool) -> Result<()> {
+        let pushed = Pushed::parse(into_object(record)?, self.rules)?;
+        let id = pushed.id.clone();
+        let stored = self.ancestry.find(&id)?;
+        let outcome = match &stored {
+            Some(stored) if self.author.writes_anything() || self.author.sight(stored).is_some() => {
+                self.replace(pushed, stored, keep_access)
+            }
+            Some(_) | None => self.create(pushed, stored.is_some()),
+        };
+        let (fields, settled) = outcome.map_err(|error| error.at(place(&id)))?;
+        self.ancestry.forget(&id);
+        self.transaction.put(stored.as_ref().map(|stored| &stored.entry), &id, &fields, &settled.access)?;
+        settled.warnings.into_iter().for_each(|warning| self.warn(warning));
+        Ok(())
+    }
+
+    /// To a user, a hidden document is a new one until they have shown that they could create it.
+    fn create(&self, Pushed { id, fields, access: stated }: Pushed, is_hidden: bool) -> Result<(Fields, Settled)> {
+        let depositor = self.author.subject.user.as_ref().filter(|_| !self.author.writes_anything());
+        let (templates, memberships, parent) = (stated.named_templates(), memberships(&fields), governed_by(&fields)?);
+        if depositor.is_some() && !stated.names_a_container() && memberships.is_empty() && parent.is_none() {
+            return Err(forbidden(ONLY_INSIDE));
+        }
+        let mut access = stated.replacing(None, parent, self.author.reading.when())?;
+        access.suppressed = is_suppressed(&fields);
+        access.owners.extend(depositor.cloned());
+        let change = self.placed(Change {
+            id: &id,
+            stored: None,
+            access,
+            templates: templates.as_deref(),
+            memberships: Some(memberships),
+        })?;
+        if depositor.is_some() {
+            if change.access.parent.is_none() && change.access.templates.is_empty() {
+                return Err(forbidden(ONLY_INSIDE));
+            }
+            // Whoever made a document that others already name would gain all that they pass to it.
+            if is_hidden || Links(self.ancestry.documents.0).is_named(&id)? {
+                return Err(forbidden("this id is taken"));
+            }
+        }
+        Ok((fields, self.settled(change)?))
+    }
+
+    fn replace(
+        &self,
+        Pushed { id, mut fields, access: mut stated }: Pushed,
+        stored: &Placed,
+        keep_access: bool,
+    ) -> Result<(Fields, Settled)> {
+        let (kept, when) = (&stored.entry.access, self.author.reading.when());
+        let stored_fields = |wanted: fn(&str) -> bool| self.ancestry.documents.fields(stored.entry.key, wanted);
+        let mut manages = true;
+        if let Some(sight) = self.author.sight(stored).filter(|_| !self.author.writes_anything()) {
+            self.author.check_changes_something(&sight)?;
+            manages = sight.held.has(Permission::MANAGE);
+            if !manages {
+                self.author.check_access_untouched(&sight, &std::mem::take(&mut stated), &fields)?;
+            }
+            fields = self.author.merge_fields(&sight, stored_fields(|_| true)?, fields)?;
+        }
+        let (is_silent, mut templates, mut memberships) =
+            (stated.is_silent(), stated.named_templates(), Some(memberships(&fields)));
+        let mut access = stated.replacing(Some(stored.lineage(when)), governed_by(&fields)?, when)?;
+        let mut unheeded = None;
+        if keep_access || !manages {
+            let mut before = stored_fields(|name| ACCESS_IN_FIELDS.contains(&name))?;
+            match before.shift_remove(PARENT_FIELD) {
+                Some(parent) => fields.insert(PARENT_FIELD.to_owned(), parent),
+                None => fields.shift_remove(PARENT_FIELD),
+            };
+            if fields.get(SUPPRESSED_FIELD).is_none_or(|given| value::each(given).next().is_none()) {
+                fields.extend(before);
+            }
+            let asked = std::mem::replace(&mut access, kept.clone());
+            let (asked, stays) = (asked.own_visibility(when), stored.lineage(when).visibility());
+            unheeded =
+                (!is_silent && ![stays, kept.own_visibility(when), &kept.visibility].contains(&asked)).then(|| {
+                    format!("{} stays `{stays}` as its access was to be kept; the push says `{asked}`", place(&id))
+                });
+            (templates, memberships) = (None, memberships.filter(|_| !keep_access));
+        }
+        access.suppressed = is_suppressed(&fields);
+        let change = self.placed(Change {
+            id: &id,
+            stored: Some(stored),
+            access,
+            templates: templates.as_deref(),
+            memberships,
+        })?;
+        if !manages && !change.access.copied_templates().eq(kept.copied_templates()) {
+            return Err(self.author.needs_manage());
+        }
+        let mut settled = self.settled(change)?;
+        settled.warnings.retain(|_| manages);
+        settled.warnings.extend(unheeded);
+        Ok((fields, settled))
+    }
+}

@@ -1,0 +1,153 @@
+//! Bringing existing works up to their template, as a job in the background.
+
+mod changes;
+mod step;
+mod worker;
+
+use serde::{Deserialize, Serialize};
+
+pub use changes::{ChangedHolding, Changes};
+pub(super) use worker::Worker;
+
+use super::ancestry::Ancestry;
+use super::write_rules::Author;
+use super::{Stackgate, template_of};
+use crate::error::{ErrorCode, Result};
+use crate::identity::{Caller, random_hex};
+use crate::store::{Jobs, Links, Sequence, StaleTemplate};
+
+/// Which template's works to bring up to date, and how.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[must_use]
+pub struct ReindexRequest {
+    template: String,
+    dry_run: bool,
+    adopt: bool,
+}
+
+impl ReindexRequest {
+    /// For the template that the document with this id carries.
+    pub fn new(template: impl Into<String>) -> Self {
+        Self { template: template.into(), dry_run: false, adopt: false }
+    }
+
+    /// Changes nothing, and only reports what would change.
+    pub fn dry_run(self, dry_run: bool) -> Self {
+        Self { dry_run, ..self }
+    }
+
+    /// Also makes the template's own the flat grants that equal them, sparing the depositor's.
+    /// For works into which Hyrax has already copied the template.
+    pub fn adopt(self, adopt: bool) -> Self {
+        Self { adopt, ..self }
+    }
+}
+
+/// How far a job has got.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum JobState {
+    /// Waiting or under way. It goes on by itself after a restart.
+    Running,
+    /// Every work has been dealt with.
+    Done,
+    /// It stopped early. What it had done stands, and another job will do the rest.
+    Failed,
+}
+
+/// A reindex, and what it has changed so far.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Job {
+    /// The job's id.
+    pub id: String,
+    /// The id of the template's document.
+    pub template: String,
+    /// Whether it only reports.
+    pub dry_run: bool,
+    /// Whether it adopts flat grants.
+    pub adopt: bool,
+    /// How far it has got.
+    pub state: JobState,
+    /// The works that it has looked at.
+    pub done: u64,
+    /// The works that name the template.
+    pub total: u64,
+    /// Who has gained and lost what.
+    pub changes: Changes,
+    /// Why it failed.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub error: Option<String>,
+}
+
+/// The serde form of this type is part of the store's format.
+#[derive(Serialize, Deserialize)]
+struct SavedJob {
+    job: Job,
+    /// The last write before it started.
+    started_after: Sequence,
+    last_key: u32,
+}
+
+impl Stackgate {
+    /// Starts replacing the grants that works have from a template with those it gives now, and
+    /// gives the job's id. Needs `manage` on the template's document.
+    pub fn reindex(&self, caller: &Caller, request: &ReindexRequest) -> Result<String> {
+        Author::check_writes(caller)?;
+        let ReindexRequest { template, dry_run, adopt } = request.clone();
+        let id = random_hex::<12>()?;
+        self.engine.write(|reading, transaction| {
+            super::keys::check_not_revoked(transaction.documents.0, caller)?;
+            let container = Ancestry::new(transaction.documents).get(&template)?;
+            Author::new(caller, reading).check_manages(&container)?;
+            template_of(&container.entry.access)?;
+            let total = Links(transaction.documents.0).count_works(&template)?.into();
+            let job = Job {
+                id: id.clone(),
+                template,
+                dry_run,
+                adopt,
+                state: JobState::Running,
+                done: 0,
+                total,
+                changes: Changes::default(),
+                error: None,
+            };
+            transaction.save_job(&id, true, &SavedJob { job, started_after: reading.sequence(), last_key: 0 })
+        })?;
+        self.worker.wake(&self.engine)?;
+        Ok(id)
+    }
+
+    /// A job's progress. Needs `manage` on its template's document.
+    pub fn job(&self, caller: &Caller, id: &str) -> Result<Job> {
+        let no_such_job = || ErrorCode::NotFound.because("no such job");
+        self.consult(caller, |reading, ancestry| {
+            let SavedJob { mut job, .. } = Jobs(ancestry.documents.0).by_id(id)?.ok_or_else(no_such_job)?;
+            let asker = Author::new(caller, reading);
+            if asker.writes_anything() {
+                return Ok(job);
+            }
+            ancestry
+                .find(&job.template)?
+                .filter(|container| asker.check_manages(container).is_ok())
+                .ok_or_else(no_such_job)?;
+            job.changes.keep_examples(|work| {
+                ancestry.find(work).ok().flatten().is_some_and(|placed| asker.sight(&placed).is_some())
+            });
+            Ok(job)
+        })
+    }
+
+    /// The templates that have works behind them, among those that the caller manages.
+    pub fn stale_templates(&self, caller: &Caller) -> Result<Vec<StaleTemplate>> {
+        self.consult(caller, |reading, ancestry| {
+            let (asker, mut managed) = (Author::new(caller, reading), Vec::new());
+            for stale in Links(ancestry.documents.0).stale_templates()? {
+                managed.extend(asker.check_manages(&ancestry.get(&stale.template)?).is_ok().then_some(stale));
+            }
+            Ok(managed)
+        })
+    }
+}
