@@ -10,7 +10,7 @@ use crate::baseline::Baseline;
 use crate::corpus::{callers, word};
 
 /// Ranks in the vocabulary, with as many words from each.
-const CLASSES: [(&str, Range<usize>); 3] = [("rare", 13_000..13_020), ("middling", 320..340), ("common", 6..26)];
+pub const CLASSES: [(&str, Range<usize>); 3] = [("rare", 13_000..13_020), ("middling", 320..340), ("common", 6..26)];
 const ROUNDS: usize = 10;
 
 #[derive(Clone, Copy)]

@@ -1,4 +1,4 @@
-//! Loading the catalogue through `stackgate index`, as an operator would.
+//! Loading documents.
 
 use std::fs::File;
 use std::io::{BufWriter, Write};
@@ -6,11 +6,26 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
+use serde_json::Value;
+use stackgate::{Caller, Stackgate};
+
 use crate::Outcome;
 use crate::corpus::Record;
 
+const DOCUMENTS_PER_WRITE: usize = 200_000;
 const SAMPLE_EVERY: Duration = Duration::from_millis(10);
 
+pub fn put(gate: &Stackgate, documents: impl Iterator<Item = Value>) -> Outcome<()> {
+    let mut documents = documents.peekable();
+    while documents.peek().is_some() {
+        gate.write(&Caller::indexer(), |batch| {
+            documents.by_ref().take(DOCUMENTS_PER_WRITE).try_for_each(|each| batch.put(each))
+        })?;
+    }
+    Ok(())
+}
+
+/// Through `stackgate index`, as an operator would.
 pub fn index(scratch: &Path, data: &Path, records: impl Iterator<Item = Record>) -> Outcome<()> {
     let path = scratch.join("catalogue.jsonl");
     let mut file = BufWriter::new(File::create(&path)?);
