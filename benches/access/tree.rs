@@ -46,16 +46,26 @@ impl Tree {
         println!("| Change | {} descendants | 1 descendant | Ratio |\n|---|---:|---:|---:|", self.descendants);
         let mut times: [[Vec<Duration>; 2]; 3] = Default::default();
         gate.search(&Caller::guest(), &SearchRequest::new(word(RANK)))?;
+        let mut first_ever = [0.0; 2];
         for round in 0..ROUNDS {
             for (size, container) in ["large", "small"].into_iter().enumerate() {
                 add_a_document(gate, &format!("before-{container}-{round}"))?;
                 let [first, _] = grant_and_revoke(gate, container, &format!("first-{round}"))?;
+                if round == 0 {
+                    first_ever[size] = first.as_secs_f64() * 1e3;
+                }
                 let [grant, revocation] = grant_and_revoke(gate, container, &format!("second-{round}"))?;
                 times.iter_mut().zip([grant, revocation, first]).for_each(|(row, time)| row[size].push(time));
             }
         }
-        for (change, row) in ["Grant", "Revocation", "First grant after any document is added"].into_iter().zip(times) {
-            let [large, small] = row.map(median_milliseconds);
+        let changes = [
+            "Grant",
+            "Revocation",
+            "Grant just after a document is added",
+            "The first grant after opening (one sample)",
+        ];
+        let rows = times.into_iter().map(|row| row.map(median_milliseconds)).chain([first_ever]);
+        for (change, [large, small]) in changes.into_iter().zip(rows) {
             println!("| {change} | {large:.2} | {small:.2} | {:.1} |", large / small);
         }
         Ok(())
@@ -78,7 +88,7 @@ impl Tree {
                 }
             }
         }
-        for (name, spent) in [("Any but the first", later), ("The first after any document is added", first)] {
+        for (name, spent) in [("Usual", later), ("Just after a document is added", first)] {
             let [many, few] = spent.map(|total| total.as_secs_f64() * 1e6 / words.len() as f64);
             println!("| {name} | {many:.0} | {few:.0} | {:.1} |", many / few);
         }
@@ -86,9 +96,9 @@ impl Tree {
     }
 }
 
-/// This empties the cache of subtrees. The search refills what every caller shares, and no subtree.
+/// This changes the tree and the index's layout. The search redoes what every caller shares, and no subtree.
 fn add_a_document(gate: &Stackgate, id: &str) -> Outcome<()> {
-    load::put(gate, [json!({"id": id})].into_iter())?;
+    load::put(gate, [json!({"id": id, "access": {"parent": "collection-0"}})].into_iter())?;
     gate.search(&Caller::user("nobody"), &SearchRequest::new(word(RANK)))?;
     Ok(())
 }

@@ -35,6 +35,17 @@ impl Bitmap {
         self.words[index] |= bit(number);
     }
 
+    /// Inserts `first` plus the position of each set bit of `word`.
+    #[inline]
+    pub(super) fn insert_word(&mut self, first: u32, word: u64) {
+        let (index, spread) = (first as usize / WORD_BITS, u128::from(word) << (first as usize % WORD_BITS));
+        if index + 2 > self.words.len() {
+            self.words.resize(index + 2, 0);
+        }
+        self.words[index] |= spread as u64;
+        self.words[index + 1] |= (spread >> WORD_BITS) as u64;
+    }
+
     pub(super) fn remove(&mut self, number: u32) {
         if let Some(word) = self.words.get_mut(number as usize / WORD_BITS) {
             *word &= !bit(number);

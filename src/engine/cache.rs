@@ -1,7 +1,7 @@
 //! One cache, bounded in bytes, for everything that searches work out from the indexes.
 //!
-//! Nothing here depends on who asked, and nothing expires by time: a key names the exact data
-//! that its value came from.
+//! Nothing here depends on who asked, and nothing expires by time: a key, or else its entry,
+//! names the exact data that the value came from.
 
 use std::any::Any;
 use std::sync::Arc;
@@ -30,15 +30,11 @@ pub(super) enum CacheKey {
     },
     /// The descendants to which the documents of a key set pass something.
     Passed {
-        layout: u64,
-        forest: u64,
         set: u64,
         passing: Passing,
     },
     /// The same for one large container.
     Subtree {
-        layout: u64,
-        forest: u64,
         top: DocKey,
         passing: Passing,
     },
@@ -103,9 +99,7 @@ impl Cache {
     pub(super) fn keep_current(&self, current: &Snapshot) {
         self.0.retain(|key, _| match key {
             CacheKey::Slots { layout, .. } => *layout == current.layout.generation,
-            CacheKey::Passed { layout, forest, .. } | CacheKey::Subtree { layout, forest, .. } => {
-                *layout == current.layout.generation && *forest == current.access.forest.generation
-            }
+            CacheKey::Passed { .. } | CacheKey::Subtree { .. } => true,
             CacheKey::AverageLength { snapshot, .. } | CacheKey::DatedColumn { snapshot, .. } => {
                 *snapshot == current.generation
             }

@@ -3,6 +3,7 @@
 //! Children are linked lists in one flat table, so a move is a few writes whatever the size of the
 //! subtree. The table is in chunks that versions share.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use crate::access::{Access, FOLLOWS_PARENT, When};
@@ -10,6 +11,7 @@ use crate::engine::next_generation;
 use crate::store::DocKey;
 
 const CHUNK: usize = 1024;
+const RECENT_CHANGES: usize = 4096;
 const NOBODY: u32 = u32::MAX;
 
 /// What a document lets down from its parent.
@@ -42,7 +44,8 @@ pub(in crate::engine) enum Passing {
 }
 
 impl Passing {
-    fn enters(self, gates: Gates) -> bool {
+    #[inline]
+    pub(super) fn enters(self, gates: Gates) -> bool {
         match self {
             Self::Role => !gates.is_root && !gates.is_embargoed,
             Self::RoleThatViewsEmbargoed => !gates.is_root,
@@ -74,6 +77,8 @@ pub(in crate::engine) struct Forest {
     pub generation: u64,
     chunks: Arc<Vec<Option<Arc<[Node; CHUNK]>>>>,
     links: usize,
+    /// The last few changes: the generation before each, and the document.
+    recent: imbl::Vector<(u64, DocKey)>,
 }
 
 impl Forest {
@@ -87,9 +92,10 @@ impl Forest {
     }
 
     pub(in crate::engine) fn parent(&self, key: DocKey) -> Option<DocKey> {
-        Some(DocKey(self.node(key.0).parent)).filter(|parent| parent.0 != NOBODY)
+        somebody(self.node(key.0).parent)
     }
 
+    #[inline]
     pub(in crate::engine) fn gates(&self, key: DocKey) -> Gates {
         self.node(key.0).gates
     }
@@ -99,27 +105,29 @@ impl Forest {
         self.node(key.0).first_child != NOBODY
     }
 
-    /// Calls `visit` with each descendant of `top` that what is `passing` reaches.
-    pub(in crate::engine) fn each_reached(&self, top: DocKey, passing: Passing, mut visit: impl FnMut(DocKey)) {
-        let mut next_siblings = vec![self.node(top.0).first_child];
-        while let Some(mut key) = next_siblings.pop() {
-            // Coming back to the top would be a cycle, which only a damaged store could hold.
-            while key != NOBODY && key != top.0 {
-                let node = self.node(key);
-                if passing.enters(node.gates) {
-                    visit(DocKey(key));
-                    if node.first_child != NOBODY {
-                        next_siblings.push(node.first_child);
-                    }
-                }
-                key = node.next;
-            }
+    #[inline]
+    pub(super) fn first_child(&self, key: DocKey) -> Option<DocKey> {
+        somebody(self.node(key.0).first_child)
+    }
+
+    #[inline]
+    pub(super) fn next_sibling(&self, key: DocKey) -> Option<DocKey> {
+        somebody(self.node(key.0).next)
+    }
+
+    /// The documents whose parent or gates have changed since a generation, if it is a recent one of this forest.
+    pub(in crate::engine) fn changed_since(&self, generation: u64) -> Option<BTreeSet<DocKey>> {
+        if generation == self.generation {
+            return Some(BTreeSet::new());
         }
+        let first = self.recent.binary_search_by_key(&generation, |(before, _)| *before).ok()?;
+        Some(self.recent.iter().skip(first).map(|(_, key)| *key).collect())
     }
 
     pub(in crate::engine) fn set_gates(&mut self, key: DocKey, gates: Gates) {
         if self.gates(key) != gates {
             self.change(key.0, |node| node.gates = gates);
+            self.note_change(key);
         }
     }
 
@@ -138,6 +146,7 @@ impl Forest {
         self.change(next, |node| node.previous = key);
         self.change(parent, |node| node.first_child = key);
         self.links = self.links + usize::from(parent != NOBODY) - usize::from(was.parent != NOBODY);
+        self.note_change(DocKey(key));
     }
 
     /// Its children are left with no parent.
@@ -163,6 +172,17 @@ impl Forest {
             chunks.resize(index + 1, None);
         }
         change(&mut Arc::make_mut(chunks[index].get_or_insert_with(|| Arc::new([ALONE; CHUNK])))[key as usize % CHUNK]);
-        self.generation = next_generation();
     }
+
+    fn note_change(&mut self, key: DocKey) {
+        self.recent.push_back((std::mem::replace(&mut self.generation, next_generation()), key));
+        if self.recent.len() > RECENT_CHANGES {
+            self.recent.pop_front();
+        }
+    }
+}
+
+#[inline]
+fn somebody(key: u32) -> Option<DocKey> {
+    (key != NOBODY).then_some(DocKey(key))
 }

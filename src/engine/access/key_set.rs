@@ -1,6 +1,6 @@
 //! The documents on which one name holds one role.
 
-use crate::engine::bitmap::Bitmap;
+use crate::engine::bitmap::{Bitmap, only_in};
 use crate::engine::next_generation;
 use crate::store::DocKey;
 
@@ -41,7 +41,19 @@ impl KeySet {
         Self { lineage: None, ..Self::from_keys(keys) }
     }
 
-    pub(super) fn contains(&self, DocKey(key): DocKey) -> bool {
+    /// The keys that are in just one of the two.
+    pub(in crate::engine) fn differences(&self, other: &Self) -> Vec<DocKey> {
+        let mut keys = Vec::new();
+        for (these, those) in [(self, other), (other, self)] {
+            match these.as_bitmap().zip(those.as_bitmap()) {
+                Some((these, those)) => keys.extend(only_in(these.words(), those.words()).map(DocKey)),
+                None => these.for_each(|key| keys.extend((!those.contains(key)).then_some(key))),
+            }
+        }
+        keys
+    }
+
+    pub(in crate::engine) fn contains(&self, DocKey(key): DocKey) -> bool {
         match &self.keys {
             Keys::Sorted(keys) => keys.binary_search(&key).is_ok(),
             Keys::Bits(bits) => bits.contains(key),

@@ -7,6 +7,7 @@ mod holders;
 mod index;
 mod key_set;
 mod postings;
+mod reach;
 
 pub(super) use forest::{Forest, Gates, Passing};
 pub(super) use holders::Holder;

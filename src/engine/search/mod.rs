@@ -4,6 +4,7 @@
 //! read of a posting list or a column here goes through a [`View`], which cannot be made without
 //! a subject, and keeps only the documents on which they may see the field.
 
+mod descendants;
 mod evaluate;
 mod facets;
 mod local_groups;

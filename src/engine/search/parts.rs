@@ -4,6 +4,7 @@
 
 use std::sync::Arc;
 
+use super::descendants;
 use crate::access::{Agent, AgentKind, Applies, FOLLOWS_PARENT, Permission, Policy, RESTRICTED};
 use crate::engine::Snapshot;
 use crate::engine::access::{Holder, KeySet, Passing};
@@ -12,10 +13,8 @@ use crate::engine::cache::{Cache, CacheKey, Cached};
 use crate::engine::text::Slot;
 use crate::store::DocKey;
 
-/// From this many documents, a set or a subtree has its bitmap cached. Fewer are set bit by bit.
+/// From this many documents, a set has its bitmap cached. Fewer are set bit by bit.
 const LARGE: usize = 512;
-/// From this many containers, what a set passes down is cached as a whole.
-const MANY_CONTAINERS: usize = 16;
 
 /// The documents of a key set, or with `passing`, the descendants that it reaches from them.
 #[derive(Clone)]
@@ -24,22 +23,16 @@ pub(super) struct Part {
     passing: Option<Passing>,
 }
 
-/// A part as slots, with the version of the key set that it was made from. The entry holds that
+/// A key set as slots, with the version that it was made from. The entry holds that
 /// version, so a write cannot change it in place: it makes a new one.
-struct CachedPart {
+struct CachedSet {
     source: Arc<KeySet>,
     slots: Arc<Bitmap>,
 }
 
-impl Cached for CachedPart {
+impl Cached for CachedSet {
     fn bytes(&self) -> usize {
         self.slots.bytes()
-    }
-}
-
-impl Cached for Bitmap {
-    fn bytes(&self) -> usize {
-        self.bytes()
     }
 }
 
@@ -108,17 +101,18 @@ impl<'a> Parts<'a> {
     }
 
     pub(super) fn union<'p>(self, parts: impl Iterator<Item = &'p Part>) -> Arc<Bitmap> {
-        let is_cached = |part: &&Part| {
-            part.set.lineage.is_some() && part.set.len() >= part.passing.map_or(LARGE, |_| MANY_CONTAINERS)
-        };
-        let (large, small): (Vec<_>, Vec<_>) = parts.partition(is_cached);
-        let mut large = large.into_iter().map(|part| self.cached(part)).filter(|slots| slots.bytes() > 0);
+        let is_cached = |part: &&Part| part.passing.is_none() && part.set.lineage.is_some() && part.set.len() >= LARGE;
+        let (large, others): (Vec<_>, Vec<_>) = parts.partition(is_cached);
+        let mut large = large.into_iter().map(|part| self.cached(&part.set));
         let mut union = large.next().unwrap_or_else(|| Arc::new(self.snapshot.layout.no_slots()));
         for slots in large {
             Arc::make_mut(&mut union).add_all(&slots);
         }
-        for part in small {
-            self.add(part, Arc::make_mut(&mut union));
+        for Part { set, passing } in others {
+            match passing {
+                Some(passing) => descendants::add(self.snapshot, self.cache, set, *passing, Arc::make_mut(&mut union)),
+                None => self.add(set, Arc::make_mut(&mut union)),
+            }
         }
         union
     }
@@ -148,75 +142,30 @@ impl<'a> Parts<'a> {
         self.snapshot.layout.slot(key)
     }
 
-    fn add(self, part: &Part, slots: &mut Bitmap) {
-        let Some(passing) = part.passing else {
-            return part.set.for_each(|key| slots.extend(self.slot(key)));
-        };
-        // Below a container that this part has already reached, it has reached everything it can.
-        let mut reached = Bitmap::default();
-        let target = if part.set.len() >= MANY_CONTAINERS { &mut reached } else { &mut *slots };
-        let mut buffer = Vec::new();
-        part.set.for_each(|key| {
-            let is_done = |target: &Bitmap| {
-                part.set.len() >= MANY_CONTAINERS && self.slot(key).is_some_and(|slot| target.contains(slot))
-            };
-            if self.snapshot.access.forest.has_children(key) && !is_done(target) {
-                self.add_descendants(key, passing, target, &mut buffer);
-            }
-        });
-        slots.add_all(&reached);
-    }
-
-    /// A large subtree is cached by its top, so that a new grant on it walks nothing.
-    fn add_descendants(self, top: DocKey, passing: Passing, slots: &mut Bitmap, buffer: &mut Vec<Slot>) {
-        let (layout, forest) = (&self.snapshot.layout, &self.snapshot.access.forest);
-        let cache_key = CacheKey::Subtree { layout: layout.generation, forest: forest.generation, top, passing };
-        if let Some(subtree) = self.cache.get::<Bitmap>(cache_key) {
-            return slots.add_all(&subtree);
-        }
-        let mut subtree: Option<Bitmap> = None;
-        buffer.clear();
-        forest.each_reached(top, passing, |key| match &mut subtree {
-            Some(subtree) => subtree.extend(self.slot(key)),
-            None => {
-                buffer.extend(self.slot(key));
-                subtree = (buffer.len() == LARGE).then(|| layout.no_slots());
-            }
-        });
-        match subtree {
-            Some(mut subtree) => {
-                subtree.extend(buffer.iter().copied());
-                slots.add_all(&self.cache.put(cache_key, subtree));
-            }
-            None => slots.extend(buffer.iter().copied()),
+    fn add(self, set: &KeySet, slots: &mut Bitmap) {
+        match set.as_bitmap() {
+            Some(keys) => slots.add_all(&self.snapshot.layout.slots_of(keys)),
+            None => set.for_each(|key| slots.extend(self.slot(key))),
         }
     }
 
-    fn cached(self, part: &Part) -> Arc<Bitmap> {
-        let (layout, set) = (self.snapshot.layout.generation, part.set.lineage.unwrap_or_default());
-        let cache_key = match part.passing {
-            None => CacheKey::Slots { layout, set },
-            Some(passing) => CacheKey::Passed { layout, forest: self.snapshot.access.forest.generation, set, passing },
-        };
-        let earlier = self.cache.get::<CachedPart>(cache_key);
-        if let Some(same) = earlier.as_ref().filter(|earlier| Arc::ptr_eq(&earlier.source, &part.set)) {
+    fn cached(self, set: &Arc<KeySet>) -> Arc<Bitmap> {
+        let cache_key =
+            CacheKey::Slots { layout: self.snapshot.layout.generation, set: set.lineage.unwrap_or_default() };
+        let earlier = self.cache.get::<CachedSet>(cache_key);
+        if let Some(same) = earlier.as_ref().filter(|earlier| Arc::ptr_eq(&earlier.source, set)) {
             return Arc::clone(&same.slots);
         }
-        let slots = earlier
-            .filter(|_| part.passing.is_none())
-            .and_then(|earlier| self.patched(&earlier, &part.set))
-            .unwrap_or_else(|| {
-                let mut slots = part.passing.map_or_else(|| self.snapshot.layout.no_slots(), |_| Bitmap::default());
-                self.add(part, &mut slots);
-                slots
-            });
-        Arc::clone(
-            &self.cache.put(cache_key, CachedPart { source: Arc::clone(&part.set), slots: Arc::new(slots) }).slots,
-        )
+        let slots = earlier.and_then(|earlier| self.patched(&earlier, set)).unwrap_or_else(|| {
+            let mut slots = self.snapshot.layout.no_slots();
+            self.add(set, &mut slots);
+            slots
+        });
+        Arc::clone(&self.cache.put(cache_key, CachedSet { source: Arc::clone(set), slots: Arc::new(slots) }).slots)
     }
 
     /// Another version's slots, corrected for the few keys that differ.
-    fn patched(self, earlier: &CachedPart, set: &KeySet) -> Option<Bitmap> {
+    fn patched(self, earlier: &CachedSet, set: &KeySet) -> Option<Bitmap> {
         let (before, now) = (earlier.source.as_bitmap()?.words(), set.as_bitmap()?.words());
         let slot = |key: u32| self.slot(DocKey(key));
         let mut slots = Bitmap::clone(&earlier.slots);

@@ -122,6 +122,10 @@ impl Layout {
         self.slot_of_key.get(key)
     }
 
+    pub(in crate::engine) fn slots_of(&self, keys: &Bitmap) -> Bitmap {
+        self.slot_of_key.slots_of(keys)
+    }
+
     pub(in crate::engine) fn indexed_digest(&self, key: DocKey) -> Option<u64> {
         let found = self
             .slot(key)

@@ -4,6 +4,7 @@
 //! consecutive keys and slots, so most of the map is a short table that stays in the processor's cache.
 
 use super::Slot;
+use crate::engine::bitmap::{Bitmap, WORD_BITS, ones};
 use crate::store::DocKey;
 
 const BLOCK: usize = 256;
@@ -46,6 +47,20 @@ impl SlotMap {
         map
     }
 
+    pub(super) fn slots_of(&self, keys: &Bitmap) -> Bitmap {
+        let mut slots = Bitmap::default();
+        for (first_key, word) in (0..).step_by(WORD_BITS).zip(keys.words()).filter(|(_, word)| **word != 0) {
+            match self.blocks.get(first_key as usize / BLOCK) {
+                Some(Block::ConsecutiveFrom(first)) => slots.insert_word(first + first_key % BLOCK as u32, *word),
+                Some(Block::ListedAt(_)) => {
+                    slots.extend(ones([*word].into_iter()).filter_map(|bit| self.get(DocKey(first_key + bit))))
+                }
+                None => break,
+            }
+        }
+        slots
+    }
+
     #[inline]
     pub(super) fn get(&self, key: DocKey) -> Option<Slot> {
         let (block, within) = (key.0 as usize / BLOCK, key.0 as usize % BLOCK);
@@ -67,12 +82,17 @@ mod tests {
         let slot_of = |key: u32| match key {
             0 | 700 | 2000.. => None,
             1500 => Some(9_999),
-            _ => Some(key + 64),
+            _ => Some(key + 77),
         };
         let map = SlotMap::new((0..2000).filter_map(|key| Some((DocKey(key), slot_of(key)?))));
         assert!(map.blocks.iter().any(|block| matches!(block, Block::ConsecutiveFrom(_))));
         for key in 0..3000 {
             assert_eq!(map.get(DocKey(key)), slot_of(key), "{key}");
         }
+        let mut keys = Bitmap::default();
+        keys.extend((0..3000).step_by(3));
+        let mut expected: Vec<Slot> = keys.iter().filter_map(slot_of).collect();
+        expected.sort_unstable();
+        assert_eq!(map.slots_of(&keys).iter().collect::<Vec<_>>(), expected);
     }
 }
