@@ -11,6 +11,14 @@ impl Access {
         self.templates.iter().filter(|used| used.version.is_some()).map(|used| used.id.as_str())
     }
 
+    /// Nothing but the grants that came from this template.
+    pub(crate) fn only_copies(&self, id: &str) -> Self {
+        Self {
+            grants: self.grants.iter().filter(|grant| grant.origin.is_template(id)).cloned().collect(),
+            ..Self::default()
+        }
+    }
+
     /// Names a template, and copies it if there is one yet.
     pub(crate) fn join(&mut self, id: &str, template: Option<&Template>) {
         if self.template_use(id).is_none() {

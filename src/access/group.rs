@@ -55,8 +55,8 @@ impl GroupDefinition {
 #[serde(deny_unknown_fields)]
 pub(crate) struct LocalGroup {
     pub definition: GroupDefinition,
-    /// True when the operator made it. A container's manager has no rights under a permission
-    /// root, and must not gain them by defining a name that is granted there.
+    /// True when an operator last wrote it. A container's manager has no rights under a permission
+    /// root, and must not gain them by defining or joining a group that is granted there.
     pub crosses_roots: bool,
 }
 
@@ -87,14 +87,23 @@ impl<'a> LocalGroups<'a> {
         // A name can come to be used by a visibility after a container has defined it.
         let defined = defining.into_iter().flat_map(|access| &access.groups);
         let mut waiting: Vec<_> = defined.filter(|(name, _)| !policy.gives_visibility_to(name)).collect();
-        loop {
-            let is_in = |name: &str| subject.groups.contains(name) || self.contains(name);
-            let admitting = |(_, group): &mut (&String, &LocalGroup)| group.definition.admits(subject, is_in);
-            let joined: Vec<_> = waiting.extract_if(.., admitting).collect();
-            if joined.is_empty() {
-                return self;
+        // A group crosses roots only for those whom it admits with no help from one that does not.
+        for crossing in [true, false] {
+            loop {
+                let is_in = |name: &str| {
+                    subject.groups.contains(name)
+                        || self.0.iter().any(|(known, crosses)| *known == name && (*crosses || !crossing))
+                };
+                let admitting = |(_, group): &mut (&String, &LocalGroup)| {
+                    (group.crosses_roots || !crossing) && group.definition.admits(subject, is_in)
+                };
+                let joined: Vec<_> = waiting.extract_if(.., admitting).collect();
+                if joined.is_empty() {
+                    break;
+                }
+                self.0.extend(joined.into_iter().map(|(name, _)| (name.as_str(), crossing)));
             }
-            self.0.extend(joined.into_iter().map(|(name, group)| (name.as_str(), group.crosses_roots)));
         }
+        self
     }
 }

@@ -36,12 +36,19 @@ impl Access {
             self.history.clone_from(&stored.history);
             self.history.extend(PeriodKind::BOTH.into_iter().filter_map(|kind| stored.unwritten_ending(kind, when)));
         }
-        for ending in imported.into_iter().filter(|ending| ending.at.is_none()) {
-            if !self.history.iter().any(|known| known.kind == ending.kind && known.text == ending.text) {
-                self.history.push(ending);
-            }
-        }
         for kind in PeriodKind::BOTH {
+            let known = self.history.len();
+            for ending in imported.iter().filter(|ending| ending.kind == kind && ending.at.is_none()) {
+                if !self.history.iter().any(|known| known.kind == kind && known.text == ending.text) {
+                    self.history.push(ending.clone());
+                }
+            }
+            // A push that drops the date and brings a line of its own, as Hyrax's does, has told of this ending.
+            let dropped = stored.and_then(|stored| stored.period(kind)).filter(|_| self.period(kind).is_none());
+            if let Some(period) = dropped.filter(|_| self.history.len() > known) {
+                self.history.retain(|ending| ending.kind != kind || ending.reached != Some(period.until));
+                continue;
+            }
             let cut_short =
                 stored.and_then(|stored| stored.in_force(kind, when)).filter(|_| self.in_force(kind, when).is_none());
             let ending = match cut_short {

@@ -77,11 +77,11 @@ impl<'a> Lineage<'a> {
     pub(crate) fn replaced_visibility(self) -> Vec<Claim<'a>> {
         let mut obstacle = None;
         for (level, access) in self.levels().enumerate() {
-            obstacle = obstacle.or(access.visibility_obstacle(self.when).map(|own| (own, level)));
+            obstacle = obstacle.max(access.visibility_obstacle(self.when).map(|own| (own, level)));
             if access.visibility != FOLLOWS_PARENT {
                 let replaced =
                     Holding::of_visibility(&access.visibility, self.when.policy).filter(|_| obstacle.is_some());
-                return replaced.map(|holding| Claim { holding, level: 0, obstacle }).collect();
+                return replaced.map(|holding| Claim { holding, level, obstacle }).collect();
             }
         }
         Vec::new()

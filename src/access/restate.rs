@@ -4,12 +4,13 @@
 //! that repeats what the stored document has stays what it was, and a fetch followed by a re-post
 //! makes nothing permanent.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
+use std::rc::Rc;
 
 use super::json::refuse;
 use super::{
-    AUDIENCES, Access, AccessObject, Claim, FOLLOWS_PARENT, Grant, Lineage, Obstacle, Origin, PARENT_FIELD, RESTRICTED,
-    Source, StatedAccess, When,
+    AUDIENCES, Access, AccessObject, Ancestor, Claim, FOLLOWS_PARENT, Grant, Instant, Lineage, Obstacle, Origin,
+    PARENT_FIELD, RESTRICTED, Source, StatedAccess, When,
 };
 use crate::error::Result;
 
@@ -23,6 +24,26 @@ struct Repeated {
 }
 
 impl StatedAccess {
+    /// The state of the document that this push most resembles a fetch of: the present one, the one
+    /// before this write changed its ancestors, or the one before the last date passed.
+    pub(crate) fn likeliest_source<'a>(&self, now: Lineage<'a>, earlier_ancestors: &'a [Rc<Ancestor>]) -> Lineage<'a> {
+        let Some(label) = &self.label else { return now };
+        let earlier = Lineage { ancestors: earlier_ancestors, ..now };
+        let levels = [now.access].into_iter().chain(earlier_ancestors.iter().map(|ancestor| &ancestor.access));
+        let last_passed =
+            levels.flat_map(|access| access.turning_points(now.when.policy)).filter(|at| *at <= now.when.at).max();
+        let before_that =
+            last_passed.map(|at| Lineage { when: When { at: Instant(at.0.saturating_sub(1)), ..now.when }, ..earlier });
+        let unexplained = |state: &Lineage<'_>| {
+            let shown: HashSet<_> = state.shown().map(|claim| (claim.holding.what(), claim.holding.applies)).collect();
+            let values = self.flat.iter().filter(|value| !shown.contains(&(value.what(), value.applies))).count();
+            values + usize::from(state.visibility() != label) + usize::from(!self.repeats_periods(*state))
+        };
+        let has_changed = !now.ancestors.iter().zip(earlier_ancestors).all(|(one, other)| Rc::ptr_eq(one, other));
+        let others = has_changed.then_some(earlier).into_iter().chain(before_that);
+        others.fold(now, |best, other| if unexplained(&other) < unexplained(&best) { other } else { best })
+    }
+
     /// The access that takes the place of `stored`, before the templates that it names are joined
     /// and the history is carried over. `governed_by` is the parent that a field names.
     pub(crate) fn replacing(
@@ -46,7 +67,12 @@ impl StatedAccess {
         } else if self.has_flat_period() {
             self.add_flat_periods(&mut object, &shown, when)?;
         } else if !is_silent_on_visibility {
-            object.visibility = Some(shown.clone());
+            let shows_the_parents = stored.is_some_and(|stored| {
+                stored.access.own_visibility(when) == FOLLOWS_PARENT && stored.visibility() == shown
+            });
+            object
+                .visibility
+                .get_or_insert_with(|| if shows_the_parents { FOLLOWS_PARENT.to_owned() } else { shown.clone() });
         }
         place_in_tree(&mut object, governed_by.as_ref(), stored_if_flat.map(|stored| stored.access), &repeated)?;
 
@@ -96,8 +122,11 @@ impl StatedAccess {
     /// Whether the push shows the visibility and dates just as a fetch does. A suppressed document
     /// shows `restricted`, as does a lone label, and either could be meant to close it.
     fn repeats_visibility(&self, stored: Lineage<'_>, shown: &str) -> bool {
-        let could_be_closing =
-            stored.access.suppressed || (shown == RESTRICTED && self.flat_fields.is_empty() && !self.has_flat_period());
+        let could_be_closing = stored.access.suppressed
+            || (shown == RESTRICTED
+                && stored.access.visibility != FOLLOWS_PARENT
+                && self.flat_fields.is_empty()
+                && !self.has_flat_period());
         self.label.is_some() && shown == stored.visibility() && self.repeats_periods(stored) && !could_be_closing
     }
 

@@ -8,6 +8,7 @@ use super::remote::encoded;
 use super::target::Target;
 use super::who::{At, Who};
 use super::{Settings, print, print_json, table};
+use crate::document::place;
 use crate::error::Result;
 use crate::fields::value;
 use crate::{Caller, Permissions};
@@ -34,11 +35,11 @@ pub(super) fn run(Arguments { id, json, at, who, target }: &Arguments, settings:
     let explained: Permissions = match target.remote()? {
         Some(remote) => {
             let path = format!("/v1/documents/{}/explain?{}", encoded(id), who.query_string());
-            remote.call(Method::GET, &path, at.header().as_slice(), &[])?
+            remote.call(Method::GET, &path, at.header().as_slice(), &[]).map_err(|error| error.at(place(id)))?
         }
         None => {
             let operator = at.applied_to(Caller::administrator(), &config);
-            target.open_existing(config)?.explain(&operator, id, &who.caller())?
+            target.open_existing(config)?.explain(&operator, id, &who.caller()).map_err(|error| error.at(place(id)))?
         }
     };
     if *json {

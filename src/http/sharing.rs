@@ -112,8 +112,8 @@ pub(super) async fn put_group(mut exchange: Exchange, Id(name): Id, body: Body) 
     let container = exchange.parameters.one("container")?;
     exchange
         .answer(move |gate, caller| {
-            gate.write(caller, |batch| batch.set_group(&name, container.as_deref(), &definition))?;
-            json(&definition)
+            let written = gate.write(caller, |batch| batch.set_group(&name, container.as_deref(), &definition))?;
+            json(&with_warnings(definition, written.warnings))
         })
         .await
 }

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use super::Batch;
 use super::ancestry::Placed;
 use super::write_rules::Author;
-use crate::access::{Access, Ancestor, Lineage, PARENT_FIELD, Permission, RESTRICTED, Source};
+use crate::access::{Access, Ancestor, Lineage, Origin, PARENT_FIELD, Permission, RESTRICTED, Source};
 use crate::document::place;
 use crate::error::{Error, ErrorCode, Result};
 use crate::store::Entry;
@@ -44,7 +44,7 @@ impl Batch<'_, '_> {
             let access = change(&batch.author, &stored)?;
             let change = batch.placed(Change { id, stored: Some(&stored), access, templates, memberships: None })?;
             let Settled { mut access, ancestors, warnings } = batch.settled(change)?;
-            batch.ancestry.forget(id);
+            batch.ancestry.note_write(id, Some(&stored), Some(&access))?;
             if access.parent_is_a_field && access.parent != stored.entry.access.parent {
                 let mut fields = batch.ancestry.documents.fields(stored.entry.key, |name| name != PARENT_FIELD)?;
                 fields
@@ -118,6 +118,11 @@ impl Batch<'_, '_> {
         let when = self.author.reading.when();
         let (before, mut access) = (stored.map(|stored| stored.lineage(when)), access.deduplicated());
         let was = before.map(|before| before.access);
+        // A further audience that came with a lease goes when the lease does.
+        let lease_end = access.lease.as_ref().map(|lease| lease.until);
+        access
+            .grants
+            .retain(|grant| grant.origin != Origin::Visibility || grant.until.is_none() || grant.until == lease_end);
         let ancestors = self.ancestry.of(&access)?;
         let names_it = |each: &Access| each.parent.as_deref() == Some(id);
         if names_it(&access) || ancestors.iter().any(|ancestor| names_it(&ancestor.access)) {

@@ -7,7 +7,7 @@ use std::rc::Rc;
 use super::no_such_document;
 use crate::access::{Access, Ancestor, Lineage, When};
 use crate::error::{ErrorCode, Result};
-use crate::store::{Derived, Documents, Entry, Journal, Sequence};
+use crate::store::{Derived, Documents, Entry, Journal, Links, Sequence};
 
 const MOST_REMEMBERED: usize = 100_000;
 
@@ -27,12 +27,13 @@ impl Placed {
 pub(super) struct Ancestry<'a> {
     pub documents: Documents<'a>,
     known: RefCell<HashMap<String, Option<Rc<Ancestor>>>>,
+    overwritten: RefCell<HashMap<String, Rc<Ancestor>>>,
     newest: Cell<Sequence>,
 }
 
 impl<'a> Ancestry<'a> {
     pub(super) fn new(documents: Documents<'a>) -> Self {
-        Self { documents, known: RefCell::default(), newest: Cell::default() }
+        Self { documents, known: RefCell::default(), overwritten: RefCell::default(), newest: Cell::default() }
     }
 
     pub(super) fn find(&self, id: &str) -> Result<Option<Placed>> {
@@ -64,9 +65,23 @@ impl<'a> Ancestry<'a> {
         Ok(ancestors)
     }
 
-    /// To be called for each document that is written.
-    pub(super) fn forget(&self, id: &str) {
+    /// To be called before a document is written or deleted.
+    pub(super) fn note_write(&self, id: &str, stored: Option<&Placed>, after: Option<&Access>) -> Result<()> {
         self.known.borrow_mut().remove(id);
+        let changed = stored.map(|stored| &stored.entry.access).filter(|before| Some(*before) != after);
+        if let Some(before) = changed
+            && Links(self.documents.0).is_named(id)?
+        {
+            let ancestor = || Rc::new(Ancestor { id: id.to_owned(), access: before.clone() });
+            self.overwritten.borrow_mut().entry(id.to_owned()).or_insert_with(ancestor);
+        }
+        Ok(())
+    }
+
+    /// The same ancestors, with the access that they had before this write changed any of them.
+    pub(super) fn before_this_write(&self, ancestors: &[Rc<Ancestor>]) -> Vec<Rc<Ancestor>> {
+        let overwritten = self.overwritten.borrow();
+        ancestors.iter().map(|ancestor| Rc::clone(overwritten.get(&ancestor.id).unwrap_or(ancestor))).collect()
     }
 
     /// The latest write that anything read here may depend on.

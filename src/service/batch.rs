@@ -72,7 +72,7 @@ impl Batch<'_, '_> {
         self.operation(|batch| {
             let stored = batch.ancestry.get(id)?;
             batch.author.check_deletes(&stored)?;
-            batch.ancestry.forget(id);
+            batch.ancestry.note_write(id, Some(&stored), None)?;
             batch.transaction.delete(&stored.entry)
         })
     }

@@ -5,7 +5,9 @@ use serde_json::{Value, json};
 use super::ancestry::Placed;
 use super::write_rules::Author;
 use super::{Holders, Permissions, Stackgate, no_such_document};
-use crate::access::{AgentKind, Claim, Instant, Lineage, Obstacle, Permission, PermissionSet, Source, without_nulls};
+use crate::access::{
+    AgentKind, Claim, Instant, Lineage, Obstacle, Permission, PermissionSet, Source, Standing, without_nulls,
+};
 use crate::error::Result;
 use crate::identity::Caller;
 
@@ -47,11 +49,13 @@ struct Telling<'a> {
     lineage: Lineage<'a>,
     /// An `index` key can read every document's access in any case.
     knows_everything: bool,
+    askers_standing: Standing<'a>,
 }
 
 impl<'a> Telling<'a> {
     fn new(asker: &'a Author<'a>, placed: &'a Placed, knows_everything: bool) -> Self {
-        Self { asker, lineage: placed.lineage(asker.reading.when()), knows_everything }
+        let lineage = placed.lineage(asker.reading.when());
+        Self { asker, lineage, knows_everything, askers_standing: lineage.standing_of(&asker.subject) }
     }
 
     fn permissions_of(&self, someone: &Caller) -> Permissions {
@@ -112,7 +116,9 @@ impl<'a> Telling<'a> {
             (holding.kind.as_str(), json!(holding.name)),
             ("role", json!(holding.role)),
         ];
-        if let Some(holder) = holder.filter(|_| holding.kind == AgentKind::Group) {
+        // How someone else is in a group is the directory's business, and not a document manager's.
+        let may_trace = |holder: &&Caller| self.asker.is(holder) || self.asker.is_operator();
+        if let Some(holder) = holder.filter(may_trace).filter(|_| holding.kind == AgentKind::Group) {
             let (through, membership) =
                 self.asker.reading.groups().chain(holder, holding.name).unwrap_or((Vec::new(), "container"));
             keys.extend([
@@ -120,7 +126,7 @@ impl<'a> Telling<'a> {
                 ("through", json!((!through.is_empty()).then_some(through))),
             ]);
         }
-        let is_own = self.lineage.standing_of(&self.asker.subject).holds(claim);
+        let is_own = self.askers_standing.holds(claim);
         // Another's grant is for that document's managers to know, once it is not in force here.
         let known = self
             .known_at(claim.level)

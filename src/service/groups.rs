@@ -47,7 +47,8 @@ impl Batch<'_, '_> {
         let Some(container) = container else {
             return self.operation(|batch| batch.change_global_group(name, definition.as_ref()));
         };
-        let changed = self.change_access(container, None, |author, stored| {
+        let mut stops_crossing = false;
+        self.change_access(container, None, |author, stored| {
             let mut access = stored.entry.access.clone();
             let earlier = access.groups.remove(name);
             let Some(definition) = definition else {
@@ -66,12 +67,18 @@ impl Batch<'_, '_> {
                 access.recorded().filter(|holding| holding.kind == AgentKind::Group && holding.name == name);
             granted.try_for_each(|holding| author.check_gives(held, holding.role))?;
             drop(granted);
-            let crosses_roots = earlier
-                .map_or(author.writes_anything() || author.subject.holds_everything, |earlier| earlier.crosses_roots);
+            let crosses_roots = author.is_operator();
+            stops_crossing = !crosses_roots && earlier.is_some_and(|earlier| earlier.crosses_roots);
             access.groups.insert(name.to_owned(), LocalGroup { definition, crosses_roots });
             Ok(access)
-        });
-        changed.map(drop)
+        })?;
+        if stops_crossing {
+            self.warn(format!(
+                "group {} now stops at permission roots, as its container's manager changed it",
+                quoted(name)
+            ));
+        }
+        Ok(())
     }
 
     fn change_global_group(&mut self, name: &str, definition: Option<&GroupDefinition>) -> Result<()> {

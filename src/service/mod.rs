@@ -79,6 +79,9 @@ fn template_of(access: &Access) -> Result<&Template> {
 
 /// A superuser is not enough: they hold every permission on documents, and no more.
 pub(crate) fn check_is_administrator(caller: &Caller, action: &str) -> Result<()> {
+    if caller.as_of.is_some() {
+        return Err(ErrorCode::BadRequest.because(format!("another time cannot be previewed when {action}")));
+    }
     let refusal =
         || ErrorCode::Forbidden.because(format!("{action} needs a key with the `admin` scope, speaking for nobody"));
     caller.holds_everything.then_some(()).ok_or_else(refusal)

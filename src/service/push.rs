@@ -6,7 +6,7 @@ use super::Batch;
 use super::access_change::{Change, Settled};
 use super::ancestry::Placed;
 use super::write_rules::{ACCESS_IN_FIELDS, forbidden};
-use crate::access::{PARENT_FIELD, Permission, SUPPRESSED_FIELD};
+use crate::access::{FOLLOWS_PARENT, PARENT_FIELD, Permission, SUPPRESSED_FIELD};
 use crate::document::{Fields, Pushed, governed_by, into_object, is_suppressed, memberships, place};
 use crate::error::Result;
 use crate::fields::value;
@@ -26,7 +26,7 @@ impl Batch<'_, '_> {
             Some(_) | None => self.create(pushed, stored.is_some()),
         };
         let (fields, settled) = outcome.map_err(|error| error.at(place(&id)))?;
-        self.ancestry.forget(&id);
+        self.ancestry.note_write(&id, stored.as_ref(), Some(&settled.access))?;
         self.transaction.put(stored.as_ref().map(|stored| &stored.entry), &id, &fields, &settled.access)?;
         settled.warnings.into_iter().for_each(|warning| self.warn(warning));
         Ok(())
@@ -80,7 +80,9 @@ impl Batch<'_, '_> {
         }
         let (is_silent, mut templates, mut memberships) =
             (stated.is_silent(), stated.named_templates(), Some(memberships(&fields)));
-        let mut access = stated.replacing(Some(stored.lineage(when)), governed_by(&fields)?, when)?;
+        let earlier_ancestors = self.ancestry.before_this_write(&stored.ancestors);
+        let as_fetched = stated.likeliest_source(stored.lineage(when), &earlier_ancestors);
+        let mut access = stated.replacing(Some(as_fetched), governed_by(&fields)?, when)?;
         let mut unheeded = None;
         if keep_access || !manages {
             let mut before = stored_fields(|name| ACCESS_IN_FIELDS.contains(&name))?;
@@ -97,10 +99,10 @@ impl Batch<'_, '_> {
                 (!is_silent && ![stays, kept.own_visibility(when), &kept.visibility].contains(&asked)).then(|| {
                     format!("{} stays `{stays}` as its access was to be kept; the push says `{asked}`", place(&id))
                 });
-            (templates, memberships) = (None, memberships.filter(|_| !keep_access));
+            (templates, memberships) = (None, memberships.filter(|_| !self.author.writes_anything()));
         }
         access.suppressed = is_suppressed(&fields);
-        let change = self.placed(Change {
+        let mut change = self.placed(Change {
             id: &id,
             stored: Some(stored),
             access,
@@ -110,9 +112,17 @@ impl Batch<'_, '_> {
         if !manages && !change.access.copied_templates().eq(kept.copied_templates()) {
             return Err(self.author.needs_manage());
         }
+        // The ids are noted as seen, so that no later push joins them on this author's behalf.
+        if keep_access || !manages {
+            (change.access.templates, change.access.grants) = (kept.templates.clone(), kept.grants.clone());
+        }
+        let stops_following =
+            kept.visibility == FOLLOWS_PARENT && change.access.visibility != FOLLOWS_PARENT && !is_silent;
+        let unfollowed = stops_following
+            .then(|| format!("{} is now `{}`, and no longer follows its parent", place(&id), change.access.visibility));
         let mut settled = self.settled(change)?;
         settled.warnings.retain(|_| manages);
-        settled.warnings.extend(unheeded);
+        settled.warnings.extend(unheeded.into_iter().chain(unfollowed));
         Ok((fields, settled))
     }
 }

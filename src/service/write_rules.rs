@@ -47,6 +47,15 @@ impl<'a> Author<'a> {
         self.caller.writes == Writes::Anything
     }
 
+    /// An `index` or `admin` key, or a superuser.
+    pub(super) fn is_operator(&self) -> bool {
+        self.writes_anything() || self.subject.holds_everything
+    }
+
+    pub(super) fn is(&self, someone: &Caller) -> bool {
+        self.caller == someone
+    }
+
     pub(super) fn check_is_administrator(&self, action: &str) -> Result<()> {
         super::check_is_administrator(self.caller, action)
     }
@@ -105,7 +114,10 @@ impl<'a> Author<'a> {
         check_new(before.map(recorded).unwrap_or_default(), recorded(after))?;
         let turning_points =
             before.into_iter().chain([after]).flat_map(|lineage| lineage.access.turning_points(now.policy));
-        for at in turning_points.filter(|at| *at > now.at).chain([now.at]).collect::<BTreeSet<_>>() {
+        // Dates only move roles in time, which is no matter if the author could grant any role.
+        let could_grant_any = now.policy.role_names().all(|role| held.has_all(now.policy.role(role)));
+        for at in turning_points.filter(|at| *at > now.at && !could_grant_any).chain([now.at]).collect::<BTreeSet<_>>()
+        {
             let when = When { at, ..now };
             check_new(
                 before.map(|before| given(Lineage { when, ..before })).unwrap_or_default(),

@@ -10,7 +10,7 @@ pub use changes::{ChangedHolding, Changes};
 pub(super) use worker::Worker;
 
 use super::ancestry::Ancestry;
-use super::write_rules::Author;
+use super::write_rules::{Author, forbidden};
 use super::{Stackgate, template_of};
 use crate::error::{ErrorCode, Result};
 use crate::identity::{Caller, random_hex};
@@ -88,6 +88,8 @@ struct SavedJob {
     /// The last write before it started.
     started_after: Sequence,
     last_key: u32,
+    /// A container's manager may not reach, or learn about, works that never took its template.
+    by_operator: bool,
 }
 
 impl Stackgate {
@@ -100,7 +102,14 @@ impl Stackgate {
         self.engine.write(|reading, transaction| {
             super::keys::check_not_revoked(transaction.documents.0, caller)?;
             let container = Ancestry::new(transaction.documents).get(&template)?;
-            Author::new(caller, reading).check_manages(&container)?;
+            let author = Author::new(caller, reading);
+            author.check_manages(&container)?;
+            let by_operator = author.is_operator();
+            if adopt && !by_operator {
+                return Err(forbidden(
+                    "adopting changes works' own grants, and needs an `index` or `admin` key or a superuser",
+                ));
+            }
             template_of(&container.entry.access)?;
             let total = Links(transaction.documents.0).count_works(&template)?.into();
             let job = Job {
@@ -114,24 +123,29 @@ impl Stackgate {
                 changes: Changes::default(),
                 error: None,
             };
-            transaction.save_job(&id, true, &SavedJob { job, started_after: reading.sequence(), last_key: 0 })
+            transaction.save_job(
+                &id,
+                true,
+                &SavedJob { job, started_after: reading.sequence(), last_key: 0, by_operator },
+            )
         })?;
         self.worker.wake(&self.engine)?;
         Ok(id)
     }
 
-    /// A job's progress. Needs `manage` on its template's document.
+    /// A job's progress. Needs `manage` on its template's document; an operator's job is for operators.
     pub fn job(&self, caller: &Caller, id: &str) -> Result<Job> {
         let no_such_job = || ErrorCode::NotFound.because("no such job");
         self.consult(caller, |reading, ancestry| {
-            let SavedJob { mut job, .. } = Jobs(ancestry.documents.0).by_id(id)?.ok_or_else(no_such_job)?;
+            let SavedJob { mut job, by_operator, .. } =
+                Jobs(ancestry.documents.0).by_id(id)?.ok_or_else(no_such_job)?;
             let asker = Author::new(caller, reading);
-            if asker.writes_anything() {
+            if asker.is_operator() {
                 return Ok(job);
             }
             ancestry
                 .find(&job.template)?
-                .filter(|container| asker.check_manages(container).is_ok())
+                .filter(|container| !by_operator && asker.check_manages(container).is_ok())
                 .ok_or_else(no_such_job)?;
             job.changes.keep_examples(|work| {
                 ancestry.find(work).ok().flatten().is_some_and(|placed| asker.sight(&placed).is_some())

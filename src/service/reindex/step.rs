@@ -17,7 +17,7 @@ const DEPOSITOR_FIELD: &str = "depositor_ssim";
 /// Says whether there was a job to take a step of.
 pub(super) fn take(transaction: &mut Transaction<'_>, policy: &Policy) -> Result<bool> {
     let documents = transaction.documents;
-    let Some(SavedJob { mut job, started_after, last_key }) = Jobs(documents.0).oldest_running()? else {
+    let Some(SavedJob { mut job, started_after, last_key, by_operator }) = Jobs(documents.0).oldest_running()? else {
         return Ok(false);
     };
     let template = documents.by_id(&job.template)?.and_then(|entry| entry.access.template);
@@ -26,6 +26,9 @@ pub(super) fn take(transaction: &mut Transaction<'_>, policy: &Policy) -> Result
         (Links(documents.0).works_after(&job.template, DocKey(last_key), WORKS_PER_STEP)?, template.version());
     for key in &keys {
         let Some(work) = documents.by_key(*key)? else { continue };
+        if !by_operator && !work.access.copied_templates().any(|id| id == job.template) {
+            continue;
+        }
         let mut access = work.access.clone();
         if job.adopt {
             let fields = documents.fields(*key, |name| name == DEPOSITOR_FIELD)?;
@@ -35,7 +38,15 @@ pub(super) fn take(transaction: &mut Transaction<'_>, policy: &Policy) -> Result
             );
         }
         access.copy(&job.template, &template, &version, work.sequence > started_after);
-        job.changes.note(&work.id, &work.access, &access, policy);
+        match by_operator {
+            true => job.changes.note(&work.id, &work.access, &access, policy),
+            false => job.changes.note(
+                &work.id,
+                &work.access.only_copies(&job.template),
+                &access.only_copies(&job.template),
+                policy,
+            ),
+        }
         if !job.dry_run {
             transaction.set_access(&work, &access)?;
         }
@@ -46,7 +57,10 @@ pub(super) fn take(transaction: &mut Transaction<'_>, policy: &Policy) -> Result
     if keys.len() < WORKS_PER_STEP as usize {
         (job.state, job.total) = (JobState::Done, job.done);
     }
-    save(transaction, &SavedJob { job, started_after, last_key: keys.last().map_or(last_key, |key| key.0) })?;
+    save(
+        transaction,
+        &SavedJob { job, started_after, by_operator, last_key: keys.last().map_or(last_key, |key| key.0) },
+    )?;
     Ok(true)
 }
 

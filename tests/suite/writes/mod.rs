@@ -2,6 +2,8 @@
 
 mod access_routes;
 mod batches;
+mod derived_access;
+mod escalation;
 mod flat_fields;
 mod pushing_again;
 mod rules;
