@@ -3,4 +3,5 @@
 mod configuration;
 mod queries;
 mod records;
+mod relations_and_dates;
 mod unheeded;

@@ -3,12 +3,14 @@
 mod client;
 mod library;
 mod process;
+mod sharing;
 
 use serde_json::Value;
 
 pub use client::{Client, Reply, encoded};
 pub use library::Library;
 pub use process::{ADMIN_KEY, Folder, Outcome, Process, Server};
+pub use sharing::{assert_has, doc, matching, squeezed};
 
 pub const NONE: [&str; 0] = [];
 

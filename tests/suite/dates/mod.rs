@@ -1,0 +1,76 @@
+//! Embargoes, leases and grants that end.
+
+mod history;
+mod instants;
+mod previews;
+
+use std::sync::Arc;
+use std::time::SystemTime;
+
+use parking_lot::Mutex;
+use serde_json::Value;
+use stackgate::{Caller, Config, SearchRequest, Stackgate};
+use tempfile::TempDir;
+
+fn time(text: &str) -> SystemTime {
+    chrono::DateTime::parse_from_rfc3339(text).unwrap().into()
+}
+
+/// An embedded index whose clock starts at the beginning of 2030 and moves only when told to.
+struct Clocked {
+    gate: Stackgate,
+    now: Arc<Mutex<SystemTime>>,
+    directory: TempDir,
+}
+
+impl Clocked {
+    fn new(config: &str, documents: &[Value]) -> Self {
+        let clocked = Self::open(tempfile::tempdir().unwrap(), config, "2030-01-01T00:00:00Z");
+        documents.iter().for_each(|document| clocked.put(document));
+        clocked
+    }
+
+    fn open(directory: TempDir, config: &str, at: &str) -> Self {
+        let now = Arc::new(Mutex::new(time(at)));
+        let clock = Arc::clone(&now);
+        let config = Config::from_toml(config).unwrap().with_clock(move || *clock.lock());
+        Self { gate: Stackgate::open(&directory, config).unwrap(), now, directory }
+    }
+
+    fn reopened(self, config: &str, at: &str) -> Self {
+        drop(self.gate);
+        Self::open(self.directory, config, at)
+    }
+
+    fn at(&self, text: &str) -> &Self {
+        *self.now.lock() = time(text);
+        self
+    }
+
+    #[track_caller]
+    fn put(&self, document: &Value) {
+        self.gate.write(&Caller::indexer(), |batch| batch.put(document.clone())).unwrap();
+    }
+
+    #[track_caller]
+    fn patch(&self, id: &str, patch: Value) {
+        self.gate.write(&Caller::indexer(), |batch| batch.patch_access(id, &patch).map(drop)).unwrap();
+    }
+
+    /// The ids that a caller finds, sorted and separated by spaces.
+    #[track_caller]
+    fn finds(&self, caller: &Caller, query: &str) -> String {
+        let hits = self.gate.search(caller, &SearchRequest::new(query).sort("id asc")).unwrap().hits;
+        hits.into_iter().map(|hit| hit.id).collect::<Vec<_>>().join(" ")
+    }
+
+    #[track_caller]
+    fn public(&self) -> String {
+        self.finds(&Caller::guest(), "")
+    }
+
+    #[track_caller]
+    fn fields(&self, id: &str) -> Value {
+        serde_json::to_value(self.gate.fetch(&Caller::administrator(), id).unwrap()).unwrap()["fields"].take()
+    }
+}

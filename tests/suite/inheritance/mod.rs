@@ -1,0 +1,5 @@
+//! What passes from a document to its descendants.
+
+mod groups;
+mod moves;
+mod walk;
