@@ -7,7 +7,7 @@ use stackgate::{Caller, ErrorCode, SearchAnswer, Stackgate};
 use super::generate::{Generator, MISSING_ID};
 use super::model::{Operation, PERMISSIONS, Person, Search, Sight};
 use super::run::{Run, each_seed};
-use super::world::World;
+use super::world::{World, without_history};
 
 #[test]
 fn reads_agree_with_the_model() {
@@ -77,13 +77,13 @@ fn reads_agree_with_the_model_when_sets_are_large() {
     });
 }
 
-fn reopened(world: World, run: &mut Run) -> World {
+pub fn reopened(world: World, run: &mut Run) -> World {
     run.doing("reopening".to_owned());
     run.count("reopening", true);
     world.reopened()
 }
 
-fn check_someone(world: &World, person: &Person, generator: &mut Generator, run: &mut Run) {
+pub fn check_someone(world: &World, person: &Person, generator: &mut Generator, run: &mut Run) {
     run.doing(format!("the groups of {person:?}"));
     assert_eq!(world.gate.whoami(&person.caller()).unwrap().groups, Vec::from_iter(person.resolved().groups));
 
@@ -110,14 +110,14 @@ fn check_someone(world: &World, person: &Person, generator: &mut Generator, run:
     }
 }
 
-fn check_documents<'a>(world: &World, person: &Person, ids: impl Iterator<Item = &'a str>, run: &mut Run) {
+pub fn check_documents<'a>(world: &World, person: &Person, ids: impl Iterator<Item = &'a str>, run: &mut Run) {
     let (World { gate, model, .. }, caller, member) = (world, person.caller(), person.resolved());
     for id in ids {
-        run.doing(format!("{person:?} reads `{id}`, which is {:?}", model.records.get(id)));
+        run.doing(format!("at {}, {person:?} reads `{id}`, which is {:?}", model.now, model.records.get(id)));
         let sight = model.sight(&member, id);
         let expected = sight.as_ref().ok_or(ErrorCode::NotFound);
 
-        let fetched = gate.fetch(&caller, id).map(|document| document.fields);
+        let fetched = gate.fetch(&caller, id).map(|document| without_history(document.fields));
         assert_eq!(fetched.map_err(|error| error.code()), expected.map(Sight::returned));
 
         let held = gate.permissions(&caller, id).map(|held| BTreeSet::from_iter(held.permissions));
@@ -169,7 +169,10 @@ fn check_search(
         assert_eq!((page.total, &page.facets), (whole.total, &whole.facets), "page {turned}");
         assert_eq!(page.next_cursor.is_some(), end < order.len(), "cursor after {end}");
         for hit in &page.hits {
-            assert_eq!(hit.fields, matches.iter().find(|sight| sight.id == hit.id).unwrap().returned());
+            assert_eq!(
+                without_history(hit.fields.clone()),
+                matches.iter().find(|sight| sight.id == hit.id).unwrap().returned()
+            );
         }
         run.count("page reached by cursor", turned > 0);
         let Some(cursor) = page.next_cursor else { break };

@@ -3,8 +3,11 @@
 //! `STACKGATE_SEEDS=100` runs seeds 0 to 99, and `STACKGATE_SEEDS=41..42` runs seed 41 alone.
 
 mod agreement;
+mod evolution;
 mod generate;
 mod model;
+mod reposting;
 mod run;
 mod seal;
+mod trees;
 mod world;

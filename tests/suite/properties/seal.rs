@@ -7,7 +7,7 @@ use stackgate::{Caller, SearchRequest, Stackgate};
 use super::generate::{Generator, MISSING_ID};
 use super::model::{FIELDS, PERMISSIONS, Person, Sight};
 use super::run::{Run, each_seed};
-use super::world::{World, abandon, perform};
+use super::world::{World, abandon, perform, without_history};
 
 #[test]
 fn hidden_documents_and_fields_change_no_answer() {
@@ -47,7 +47,44 @@ fn hidden_documents_and_fields_change_no_answer() {
             pair.compare_suggestions(&mut generator);
             pair.compare_refused_searches(&mut generator);
             pair.compare_fields(&sights);
-            pair.compare_documents(&sights, &mut generator);
+            pair.compare_documents(&mut generator);
+            pair.compare_writes(&sights, &mut generator);
+        }
+    });
+}
+
+#[test]
+fn hidden_ancestors_templates_and_dates_change_no_answer() {
+    let expected = [
+        ("search with scores", 60),
+        ("search with facet values", 80),
+        ("search that only hidden things match", 15),
+        ("document seen under a hidden parent", 25),
+    ];
+    each_seed(0..3, &expected, |run| {
+        let mut generator = Generator::new(run.seed, 60).with_trees(14);
+        let mut everything = World::new(run.seed % 2 == 0);
+        everything.change(&generator.forest(), run);
+        for step in 1..=3 {
+            run.step = step;
+            (0..4).for_each(|_| everything.evolve(&mut generator, run));
+            let (model, mut person) = (&everything.model, generator.person());
+            // A superuser would see the smaller index's blank parents.
+            person.claims.retain(|claim| *claim != "admin");
+            let sights = model.sights(&person);
+            let is_hidden = |id: &String| model.records.contains_key(id) && sights.iter().all(|it| it.id != id);
+            for sight in &sights {
+                run.count("document seen under a hidden parent", sight.record.standing.parent.iter().any(is_hidden));
+            }
+            let mut visible = World::new(true);
+            visible.set_clock(model.now);
+            visible.change(&Vec::from_iter(sights.iter().flat_map(|sight| model.flattened(&person, sight))), run);
+            let mut pair =
+                Pair { everything: &everything, visible: &visible.gate, person: &person, has_public: true, run };
+            pair.compare_searches(&mut generator);
+            pair.compare_suggestions(&mut generator);
+            pair.compare_fields(&sights);
+            pair.compare_documents(&mut generator);
         }
     });
 }
@@ -79,7 +116,11 @@ impl Pair<'_> {
     }
 
     fn search(&mut self, request: &SearchRequest) -> stackgate::Result<stackgate::SearchAnswer> {
-        self.same(request, |gate, caller| gate.search(caller, request))
+        self.same(request, |gate, caller| {
+            let mut answer = gate.search(caller, request)?;
+            answer.hits.iter_mut().for_each(|hit| hit.fields = without_history(std::mem::take(&mut hit.fields)));
+            Ok(answer)
+        })
     }
 
     fn compare_searches(&mut self, generator: &mut Generator) {
@@ -148,18 +189,21 @@ impl Pair<'_> {
         }
     }
 
-    fn compare_documents(&mut self, sights: &[Sight<'_>], generator: &mut Generator) {
+    fn compare_documents(&mut self, generator: &mut Generator) {
         for id in generator.ids().iter().map(String::as_str).take(12).chain([MISSING_ID]) {
             self.same(("to read", id), |gate, caller| {
                 // The rest of these two answers says how each grant was spelled, which the smaller index does not copy.
                 let held = gate.permissions(caller, id).map(|held| held.permissions);
                 let access = gate.access(caller, id).map(drop);
                 let authorized = PERMISSIONS.map(|permission| gate.authorize(caller, id, permission));
-                (gate.fetch(caller, id), held, access, authorized)
+                (gate.fetch(caller, id).map(|document| without_history(document.fields)), held, access, authorized)
             })
             .0
             .ok();
         }
+    }
+
+    fn compare_writes(&mut self, sights: &[Sight<'_>], generator: &mut Generator) {
         for _ in 0..12 {
             let operation = generator.operation(&self.everything.model, sights);
             let (outcome, _) = self.same(&operation, |gate, caller| {

@@ -1,16 +1,22 @@
 //! A data directory and the model, kept in step.
 
+use std::collections::BTreeSet;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use serde_json::{Map, Value};
 use stackgate::{Batch, Caller, Config, ErrorCode, Stackgate};
 use tempfile::TempDir;
 
 use super::generate::{Generator, MISSING_ID};
-use super::model::{Model, Operation, Person, SETTINGS, Write};
+use super::model::{Model, Operation, Person, SETTINGS, Time, Write, system_time};
 use super::run::Run;
 
 pub struct World {
     pub gate: Stackgate,
     pub model: Model,
-    config: Config,
+    pub config: Config,
+    pub clock: Arc<AtomicU64>,
     directory: TempDir,
 }
 
@@ -18,14 +24,33 @@ impl World {
     pub fn new(caches: bool) -> Self {
         let cache = if caches { "" } else { "cache_megabytes = 0" };
         let config = Config::from_toml(&format!("{cache}\n{SETTINGS}")).unwrap();
+        let clock = Arc::new(AtomicU64::new(0));
+        let hands = Arc::clone(&clock);
+        let config = config.with_clock(move || system_time(hands.load(Ordering::SeqCst)));
         let directory = tempfile::tempdir().unwrap();
-        Self { gate: Stackgate::open(&directory, config.clone()).unwrap(), model: Model::default(), config, directory }
+        Self {
+            gate: Stackgate::open(&directory, config.clone()).unwrap(),
+            model: Model::default(),
+            config,
+            clock,
+            directory,
+        }
     }
 
     pub fn reopened(self) -> Self {
-        let Self { gate, model, config, directory } = self;
+        let Self { gate, model, config, clock, directory } = self;
         drop(gate);
-        Self { gate: Stackgate::open(&directory, config.clone()).unwrap(), model, config, directory }
+        Self { gate: Stackgate::open(&directory, config.clone()).unwrap(), model, config, clock, directory }
+    }
+
+    /// Each grant that the library says is in force at a time: `user` or `group`, the name and the role.
+    pub fn holders(&self, id: &str, time: Time) -> BTreeSet<[String; 3]> {
+        let holders = self.gate.holders(&Caller::administrator().as_of(system_time(time)), id).unwrap().holders;
+        let each = holders.iter().map(|holder| {
+            let key = if holder.get("user").is_some() { "user" } else { "group" };
+            [key, holder[key].as_str().unwrap(), holder["role"].as_str().unwrap()].map(String::from)
+        });
+        each.collect()
     }
 
     /// Pushes every id of the generator, over `writes` writes.
@@ -66,6 +91,12 @@ impl World {
             self.model = draft;
         }
     }
+}
+
+/// The model keeps no history of embargoes and leases.
+pub fn without_history(mut fields: Map<String, Value>) -> Map<String, Value> {
+    fields.retain(|name, _| !name.ends_with("_history_ssim"));
+    fields
 }
 
 pub fn perform(batch: &mut Batch<'_, '_>, operation: &Operation) -> stackgate::Result<()> {

@@ -50,6 +50,7 @@ impl Generator {
             user: self.maybe(75, |this| this.pick_early(&USERS)),
             claims,
             address: self.maybe(60, |this| this.pick(&ADDRESSES).parse().unwrap()),
+            as_of: None,
         }
     }
 }

@@ -4,6 +4,7 @@ mod access;
 mod callers;
 mod documents;
 mod searches;
+mod trees;
 mod writes;
 
 use fastrand::Rng;
@@ -16,11 +17,13 @@ pub struct Generator {
     documents: usize,
     /// Whether anything is ever granted to `public`.
     has_public: bool,
+    /// How many of the first ids are the usual parents; none where there are no trees or dates.
+    containers: usize,
 }
 
 impl Generator {
     pub fn new(seed: u64, documents: usize) -> Self {
-        Self { random: Rng::with_seed(seed), documents, has_public: true }
+        Self { random: Rng::with_seed(seed), documents, has_public: true, containers: 0 }
     }
 
     pub fn without_public(self) -> Self {

@@ -1,7 +1,10 @@
 //! Queries and the rest of a search.
 
 use super::Generator;
-use crate::properties::model::{FIELDS, Field, Kind, Name, PERMISSIONS, Query, Scalar, Search, VISIBILITY};
+use crate::properties::model::{
+    DEADLINES, FIELDS, Field, Kind, Name, PERIOD_FIELDS, PERMISSIONS, Query, Scalar, Search, Spelling, VISIBILITY,
+    rfc_3339,
+};
 
 impl Generator {
     pub fn search(&mut self) -> Search {
@@ -31,7 +34,11 @@ impl Generator {
 
     fn query(&mut self, depth: usize) -> Query {
         if depth == 0 || self.chance(45) {
-            return if self.chance(60) { self.word_query() } else { self.value_query() };
+            return if self.chance(if self.containers > 0 { 25 } else { 60 }) {
+                self.word_query()
+            } else {
+                self.value_query()
+            };
         }
         let inner = Box::new(self.query(depth - 1));
         match self.random.u8(..10) {
@@ -58,6 +65,9 @@ impl Generator {
         let (field, value) = self.field_and_value();
         match (self.random.u8(..8), value) {
             (0, _) => Query::Exists(field),
+            (1..=4, low) if field.ends_with("_dtsi") => {
+                Query::Range { field, low, high: self.maybe(60, Self::date), includes_ends: self.chance(50) }
+            }
             (1, Scalar::Text(text)) => Query::StartsWith(field, self.start_of(&text)),
             (2, low @ Scalar::Text(_)) => {
                 Query::Range { field, low, high: self.chance(60).then(|| "s".into()), includes_ends: self.chance(50) }
@@ -74,7 +84,15 @@ impl Generator {
     fn field_and_value(&mut self) -> (String, Scalar) {
         match self.random.u8(..20) {
             0 => ("id".to_owned(), Scalar::Text(self.id())),
+            11..=16 if self.containers > 0 => match self.pick(&PERIOD_FIELDS) {
+                [date, ..] if self.chance(60) => (date.to_owned(), self.date()),
+                [_, during, after] => (self.pick(&[during, after]).to_owned(), self.visibility().into()),
+            },
             1..=3 => (VISIBILITY.to_owned(), self.visibility().into()),
+            17 if self.containers > 0 => {
+                let grant = self.grant();
+                (format!("inheritable_{}", Spelling::Samvera.field(grant)), grant.agent.name().into())
+            }
             4..=10 => {
                 let grant = self.grant();
                 (self.spelling().field(grant), grant.agent.name().into())
@@ -86,9 +104,14 @@ impl Generator {
         }
     }
 
+    fn date(&mut self) -> Scalar {
+        Scalar::Text(rfc_3339(self.pick(&DEADLINES)))
+    }
+
     fn sort_key(&mut self) -> (Name, bool) {
         let name = match self.chance(20) {
             true => self.pick(&["id", VISIBILITY]),
+            false if self.containers > 0 && self.chance(40) => self.pick(&PERIOD_FIELDS)[0],
             false => self.field(|field| matches!(field.kind, Kind::Exact | Kind::Number)).name,
         };
         (name, self.random.bool())

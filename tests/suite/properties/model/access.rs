@@ -1,9 +1,6 @@
-//! Who holds what on a document.
+//! Permissions, roles, visibilities and grants.
 
-use std::collections::BTreeSet;
-
-use super::callers::Member;
-use super::{Model, Name, Record};
+use super::Name;
 
 /// The nine that are built in, then the two that are configured.
 pub const PERMISSIONS: [Name; 11] = [
@@ -19,7 +16,7 @@ pub const PERMISSIONS: [Name; 11] = [
     "audit",
     "annotate",
 ];
-const WRITING: [Name; 6] = ["update_metadata", "update_files", "delete", "manage", "deposit", "annotate"];
+pub const WRITING: [Name; 6] = ["update_metadata", "update_files", "delete", "manage", "deposit", "annotate"];
 
 pub const ROLES: [(Name, &[Name]); 11] = [
     ("discover", &["discover"]),
@@ -66,7 +63,11 @@ impl Agent {
         name
     }
 
-    fn is_audience(self) -> bool {
+    pub fn key(self) -> Name {
+        if matches!(self, Self::User(_)) { "user" } else { "group" }
+    }
+
+    pub fn is_audience(self) -> bool {
         AUDIENCES.iter().any(|(group, _)| self == Self::Group(group))
     }
 }
@@ -79,7 +80,7 @@ impl Grant {
     }
 
     pub fn permissions(&self) -> &'static [Name] {
-        ROLES.iter().find(|(role, _)| *role == self.role).unwrap().1
+        permissions_of(self.role)
     }
 }
 
@@ -89,32 +90,15 @@ impl Access {
         visibility_grants(self.visibility).into_iter().chain(self.own_grants()).collect()
     }
 
-    fn own_grants(&self) -> impl Iterator<Item = Grant> {
+    pub fn own_grants(&self) -> impl Iterator<Item = Grant> {
         let owners = self.owners.iter().map(|owner| Grant { agent: Agent::User(owner), role: "edit" });
         owners.chain(self.grants.iter().chain(&self.with_visibility).copied())
     }
 }
 
-/// These take the whole model, because a document's access can depend on other documents.
-impl Model {
-    pub fn effective_visibility(&self, record: &Record) -> Name {
-        if record.is_suppressed() { "restricted" } else { record.access.visibility }
-    }
-
-    pub fn grants_in_force(&self, record: &Record) -> Vec<Grant> {
-        let is_closed = record.is_suppressed();
-        let own = record.access.own_grants().filter(|grant| !(is_closed && grant.agent.is_audience()));
-        visibility_grants(self.effective_visibility(record)).into_iter().chain(own).collect()
-    }
-
-    pub fn held(&self, member: &Member, record: &Record) -> BTreeSet<Name> {
-        if member.is_superuser() {
-            return PERMISSIONS.into();
-        }
-        let grants = self.grants_in_force(record);
-        let given = grants.iter().filter(|grant| member.is(grant.agent)).flat_map(Grant::permissions);
-        given.copied().filter(|permission| member.user.is_some() || !WRITING.contains(permission)).collect()
-    }
+pub fn permissions_of(role: &str) -> &'static [Name] {
+    // Only templates give `deposit`, so it is not among the roles to generate.
+    if role == "deposit" { &["deposit"] } else { ROLES.iter().find(|(name, _)| *name == role).unwrap().1 }
 }
 
 pub fn visibility_grants(visibility: Name) -> Vec<Grant> {

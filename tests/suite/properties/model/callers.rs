@@ -5,7 +5,7 @@ use std::net::IpAddr;
 
 use stackgate::Caller;
 
-use super::{Agent, Name};
+use super::{Agent, Name, Time, system_time};
 
 const COMPUTED_GROUPS: [Name; 3] = ["registered", "campus", "faculty_on_campus"];
 
@@ -15,6 +15,8 @@ pub struct Person {
     pub user: Option<Name>,
     pub claims: Vec<Name>,
     pub address: Option<IpAddr>,
+    /// The time of a preview.
+    pub as_of: Option<Time>,
 }
 
 /// A person with their groups worked out.
@@ -26,11 +28,12 @@ pub struct Member {
 
 impl Person {
     pub fn superuser() -> Self {
-        Self { user: Some("root"), claims: vec!["admin"], address: None }
+        Self { user: Some("root"), claims: vec!["admin"], ..Self::default() }
     }
 
     pub fn caller(&self) -> Caller {
         let caller = self.user.map_or_else(Caller::guest, Caller::user).with_groups(self.claims.iter().copied());
+        let caller = self.as_of.map(system_time).into_iter().fold(caller, Caller::as_of);
         self.address.into_iter().fold(caller, Caller::with_address)
     }
 

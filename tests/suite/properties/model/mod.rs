@@ -5,24 +5,35 @@
 
 mod access;
 mod callers;
+mod changes;
+mod dates;
 mod fields;
+mod flattened;
+mod inheritance;
 mod meaning;
 mod query;
 mod search;
+mod setting;
 mod sight;
 mod stated;
+mod templates;
 mod writes;
 
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-pub use access::{Access, Agent, Grant, PERMISSIONS, ROLES};
+pub use access::{Access, Agent, Grant, PERMISSIONS, ROLES, permissions_of};
 pub use callers::Person;
+pub use changes::Change;
+pub use dates::{DEADLINES, PERIOD_FIELDS, Period, Time, rfc_3339, system_time};
 pub use fields::{FIELDS, Field, Fields, Kind, SUPPRESSED, Scalar, VISIBILITY, WORDS};
+pub use inheritance::{CONTAINER_GROUPS, Holding, Standing, Term};
 pub use query::Query;
 pub use search::Search;
+pub use setting::Setting;
 pub use sight::Sight;
 pub use stated::{AccessObject, Document, Patch, Spelling, Stated};
+pub use templates::Template;
 pub use writes::{Operation, Write};
 
 /// A user, group, role, permission or visibility.
@@ -59,12 +70,14 @@ internal = [{ group = "staff", role = "metadata_reader" }]
 #[derive(Clone, Debug, Default)]
 pub struct Model {
     pub records: BTreeMap<String, Rc<Record>>,
+    pub now: Time,
 }
 
 #[derive(Clone, Debug)]
 pub struct Record {
     pub fields: Fields,
     pub access: Access,
+    pub standing: Standing,
 }
 
 impl Record {

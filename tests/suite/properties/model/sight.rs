@@ -5,7 +5,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde_json::{Map, Value};
 
 use super::callers::Member;
-use super::{AccessObject, Document, Field, Grant, Model, Name, Person, Record, Scalar, Spelling, Stated, VISIBILITY};
+use super::{
+    AccessObject, Document, Field, Grant, Holding, Model, Name, Person, Record, Scalar, Spelling, Stated, VISIBILITY,
+};
 
 #[derive(Debug)]
 pub struct Sight<'a> {
@@ -15,7 +17,9 @@ pub struct Sight<'a> {
     pub visibility: Name,
     /// The grants in force whose names the caller may know.
     pub grants: Vec<Grant>,
-    /// `id`, the visibility and the access fields, in Samvera's spelling.
+    /// Likewise, its grants that apply only below it.
+    pub only_below: Vec<Grant>,
+    /// `id`, the visibility, the fields of periods and the access fields, in Samvera's spelling.
     derived: BTreeMap<String, Vec<Scalar>>,
 }
 
@@ -29,8 +33,9 @@ impl Model {
     pub fn sight(&self, member: &Member, id: &str) -> Option<Sight<'_>> {
         let (id, record) = self.records.get_key_value(id)?;
         let held = Some(self.held(member, record)).filter(|held| held.contains("discover"))?;
-        let mut grants = self.grants_in_force(record);
-        grants.retain(|grant| held.contains("manage") || member.is(grant.agent));
+        let mut holdings = self.holdings(record);
+        holdings.retain(|holding| held.contains("manage") || self.is_theirs(member, record, *holding));
+        let mut grants = Vec::from_iter(holdings.iter().map(|holding| holding.grant));
         grants.sort();
         grants.dedup();
         let visibility = self.effective_visibility(record);
@@ -39,7 +44,19 @@ impl Model {
         for grant in grants.iter().filter(|_| held.contains("read_metadata")) {
             derived.entry(Spelling::Samvera.field(*grant)).or_default().push(grant.agent.name().into());
         }
-        Some(Sight { id, record, held, visibility, grants, derived })
+        // By choice, grants that apply only below show in Hydra's fields, under the same rule about names.
+        let mut only_below = self.only_below(record);
+        only_below.retain(|&grant| {
+            let may_know = held.contains("manage") || self.is_theirs(member, record, Holding { grant, height: 0 });
+            may_know && held.contains("read_metadata")
+        });
+        for grant in BTreeSet::from_iter(&only_below) {
+            let field = format!("inheritable_{}", Spelling::Samvera.field(*grant));
+            derived.entry(field).or_default().push(grant.agent.name().into());
+        }
+        let periods = self.period_fields(record).into_iter().filter(|(_, needs, _)| held.contains(needs));
+        derived.extend(periods.map(|(name, _, value)| (name.to_owned(), vec![value])));
+        Some(Sight { id, record, held, visibility, grants, only_below, derived })
     }
 }
 
@@ -74,7 +91,7 @@ impl Sight<'_> {
         let stored = self.fields().filter(|(field, _)| field.is_stored);
         let stored = stored.map(|(field, values)| (field.name.to_owned(), field.to_json(values)));
         let derived = self.derived.iter().map(|(name, values)| match name.as_str() {
-            "id" | VISIBILITY => (name.clone(), values[0].to_json()),
+            single if !single.ends_with('m') => (name.clone(), values[0].to_json()),
             _ => (name.clone(), values.iter().map(Scalar::to_json).collect()),
         });
         stored.chain(derived).collect()

@@ -7,7 +7,7 @@ use stackgate::ErrorCode::{self, BadAccess, Forbidden, NotFound};
 
 use super::{
     Access, AccessObject, Agent, Document, Field, Fields, Grant, Model, Name, Patch, Person, Record, SUPPRESSED, Sight,
-    Stated,
+    Standing, Stated,
 };
 
 #[derive(Clone, Debug)]
@@ -103,12 +103,12 @@ impl Model {
     ) -> Result<Record, ErrorCode> {
         let access = self.meaning(stated, stored)?;
         let Some(kept) = stored.filter(|_| keep_access) else {
-            return Ok(Record { fields, access });
+            return Ok(Record { fields, access, standing: Standing::default() });
         };
         if let Some(flag) = kept.fields.get(SUPPRESSED) {
             fields.entry(SUPPRESSED).or_insert(flag.clone());
         }
-        Ok(Record { fields, access: kept.access.clone() })
+        Ok(Record { fields, ..kept.clone() })
     }
 
     fn pushed_by_user(&self, sight: &Sight<'_>, document: &Document, keep_access: bool) -> Result<Record, ErrorCode> {
