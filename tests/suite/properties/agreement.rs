@@ -124,7 +124,9 @@ pub fn check_documents<'a>(world: &World, person: &Person, ids: impl Iterator<It
         let names = |sight: &Sight<'_>| sight.held.iter().map(|name| name.to_string()).collect();
         assert_eq!(held.map_err(|error| error.code()), expected.map(names));
 
-        let holds = |permission: &str| expected.is_ok_and(|sight| sight.held.contains(permission));
+        // A hidden document can still be deposited in.
+        let held = model.records.get(id).map(|record| model.held(&member, record)).unwrap_or_default();
+        let holds = |permission: &str| held.contains(permission);
         for permission in PERMISSIONS {
             assert_eq!(gate.authorize(&caller, id, permission), Ok(holds(permission)), "{permission}");
         }

@@ -7,17 +7,15 @@ use serde_json::json;
 use stackgate::{Batch, Caller, JobState, ReindexRequest};
 
 use super::generate::Generator;
-use super::model::{Agent, Change, DEADLINES, Document, Stated, Time};
+use super::model::{Agent, Change, DEADLINES, Document, Person, Stated, Time};
 use super::run::Run;
 use super::world::World;
 
 impl World {
     /// Makes changes in both, and requires them to accept and refuse the same ones.
     pub fn change(&mut self, changes: &[(String, Change)], run: &mut Run) {
-        let is_deposit = |change: &Change| matches!(change, Change::Deposit(..));
-        for together in changes.chunk_by(|one, next| !is_deposit(&one.1) && !is_deposit(&next.1)) {
-            let author =
-                if let Change::Deposit(author, ..) = &together[0].1 { author.caller() } else { Caller::indexer() };
+        for together in changes.chunk_by(|one, next| one.1.author().or(next.1.author()).is_none()) {
+            let author = together[0].1.author().map_or_else(Caller::indexer, Person::caller);
             let written = self.gate.write(&author, |batch| {
                 for (id, change) in together {
                     let before = self.model.records.get(id).cloned();
@@ -40,7 +38,8 @@ impl World {
                     let swaps =
                         both.is_some_and(|(one, other)| one.copies.keys().any(|it| !other.copies.contains_key(it)));
                     run.count("work left a template", swaps);
-                    run.count("deposit accepted", is_deposit(change));
+                    run.count("deposit accepted", matches!(change, Change::Deposit(..)));
+                    run.count("move accepted", matches!(change, Change::Move(..)));
                 }
                 Ok(())
             });
@@ -126,7 +125,7 @@ fn perform(batch: &mut Batch<'_, '_>, id: &str, change: &Change) -> stackgate::R
             batch.put(json)
         }
         Change::SetAccess(setting) => batch.set_access(id, &setting.to_json()).map(drop),
-        Change::PatchAccess(setting) => batch.patch_access(id, &setting.to_json()).map(drop),
+        Change::PatchAccess(setting) | Change::Move(_, setting) => batch.patch_access(id, &setting.to_json()).map(drop),
         Change::Delete => batch.delete(id),
         Change::Template(Some(template)) => batch.set_template(id, &template.to_json()).map(drop),
         Change::Template(None) => batch.delete_template(id),

@@ -78,7 +78,7 @@ fn hidden_ancestors_templates_and_dates_change_no_answer() {
             }
             let mut visible = World::new(true);
             visible.set_clock(model.now);
-            visible.change(&Vec::from_iter(sights.iter().flat_map(|sight| model.flattened(&person, sight))), run);
+            visible.change(&model.flattened(&person), run);
             let mut pair =
                 Pair { everything: &everything, visible: &visible.gate, person: &person, has_public: true, run };
             pair.compare_searches(&mut generator);

@@ -4,6 +4,7 @@ mod access;
 mod callers;
 mod documents;
 mod searches;
+mod settings;
 mod trees;
 mod writes;
 

@@ -1,10 +1,8 @@
-//! Trees, dates, templates and container groups, and changes to them.
+//! Trees of documents, and changes to them.
 
 use super::callers::USERS;
 use super::{Generator, id};
-use crate::properties::model::{
-    Agent, CONTAINER_GROUPS, Change, DEADLINES, Fields, Grant, Model, Name, Period, Person, Setting, Template, Term,
-};
+use crate::properties::model::{Agent, Change, Fields, Grant, Model, Person, Setting, Term};
 
 /// The first containers are the ones that carry templates.
 const TEMPLATES: usize = 3;
@@ -68,7 +66,7 @@ impl Generator {
 
     pub fn change(&mut self, model: &Model) -> (String, Change) {
         let target = if self.chance(55) { self.container() } else { self.id() };
-        match self.random.u8(..20) {
+        match self.random.u8(..22) {
             _ if !model.records.contains_key(&target) && self.chance(85) => {
                 (target, Change::Put(self.fields(), self.placed_setting()))
             }
@@ -79,12 +77,24 @@ impl Generator {
             9 | 10 => (self.template_id(), Change::Template(self.maybe(90, Self::template))),
             11 | 12 => (self.container(), self.definition()),
             13 | 14 => self.deposit(),
+            15 | 16 => self.move_by_user(model),
             _ => (target, Change::PatchAccess(self.partial_setting())),
         }
     }
 
     pub fn template_id(&mut self) -> String {
         id(self.random.usize(..TEMPLATES))
+    }
+
+    /// Mostly of something that the user manages.
+    fn move_by_user(&mut self, model: &Model) -> (String, Change) {
+        let author = Person { user: Some(self.pick_early(&USERS)), ..self.person() };
+        let mut sights = model.sights(&author);
+        sights.retain(|sight| sight.held.contains("manage") || self.chance(15));
+        let target = self.random.choice(&sights).map_or_else(|| self.id(), |sight| sight.id.to_owned());
+        let parent = self.random.choice(&sights).filter(|_| self.chance(60)).map(|sight| sight.id.to_owned());
+        let parent = Some(parent.or_else(|| self.maybe(85, Self::container)));
+        (target, Change::Move(author, Setting { parent, ..Setting::default() }))
     }
 
     fn deposit(&mut self) -> (String, Change) {
@@ -98,76 +108,5 @@ impl Generator {
 
     fn fields(&mut self) -> Fields {
         self.document("").fields
-    }
-
-    /// It always states a visibility, so a new admin set does not open its document.
-    fn whole_setting(&mut self) -> Setting {
-        let visibility = self.tree_visibility();
-        Setting {
-            visibility: Some(visibility),
-            owners: self.maybe(35, |this| this.several(1, 2, |this| this.pick_early(&USERS))),
-            terms: self.maybe(80, |this| this.several(1, 3, Self::term)),
-            is_root: self.maybe(20, |this| this.chance(75)),
-            embargo: self.maybe(28, |this| Some(this.period("restricted"))),
-            lease: self.maybe(28, |this| this.period("open")).filter(|lease| lease.during != visibility).map(Some),
-            ..Setting::default()
-        }
-    }
-
-    fn placed_setting(&mut self) -> Setting {
-        let parent = self.maybe(85, |this| Some(if this.chance(85) { this.container() } else { this.id() }));
-        Setting { parent, templates: self.maybe(30, Self::template_names), ..self.whole_setting() }
-    }
-
-    fn partial_setting(&mut self) -> Setting {
-        Setting {
-            visibility: self.maybe(25, Self::tree_visibility),
-            owners: self.maybe(20, |this| this.several(0, 2, |this| this.pick_early(&USERS))),
-            terms: self.maybe(35, |this| this.several(0, 3, Self::term)),
-            embargo: self.maybe(25, |this| this.maybe(70, |this| this.period("restricted"))),
-            lease: self.maybe(25, |this| this.maybe(70, |this| this.period("open"))),
-            templates: self.maybe(35, Self::template_names),
-            ..Setting::default()
-        }
-    }
-
-    fn tree_visibility(&mut self) -> Name {
-        match self.random.u8(..10) {
-            0..=2 => "parent",
-            3..=5 => "restricted",
-            _ => self.visibility(),
-        }
-    }
-
-    fn period(&mut self, usually: Name) -> Period {
-        Period { until: self.pick(&DEADLINES), during: self.maybe(45, Self::visibility).unwrap_or(usually) }
-    }
-
-    fn term(&mut self) -> Term {
-        let grant = self.grant();
-        let agent = self.maybe(20, |this| Agent::Group(this.pick(&CONTAINER_GROUPS))).unwrap_or(grant.agent);
-        let applies = self.pick(&["here", "below", "both", "both"]);
-        Term { grant: Grant { agent, ..grant }, applies, until: self.maybe(30, |this| this.pick(&DEADLINES)) }
-    }
-
-    fn template(&mut self) -> Template {
-        let mut participants =
-            self.several(1, 4, |this| (this.grant().agent, this.pick(&["manage", "deposit", "view"])));
-        participants.retain(|each| !matches!(each, (Agent::Group("public" | "registered"), "manage")));
-        Template { kind: self.pick(&["admin_set", "collection"]), participants }
-    }
-
-    fn template_names(&mut self) -> Vec<String> {
-        let mut names = self.several(0, 2, Self::template_id);
-        names.dedup();
-        names
-    }
-
-    fn definition(&mut self) -> Change {
-        let place = self.random.usize(..CONTAINER_GROUPS.len());
-        let mut members = self.several(1, 3, |this| Agent::User(this.pick_early(&USERS)));
-        members.extend(self.maybe(40, |this| Agent::Group(this.pick(&["campus", "faculty", "staff"]))));
-        members.extend((place > 0 && self.chance(50)).then_some(Agent::Group(CONTAINER_GROUPS[0])));
-        Change::Group(CONTAINER_GROUPS[place], self.chance(85).then_some(members))
     }
 }

@@ -5,17 +5,25 @@ use std::rc::Rc;
 
 use super::{AccessObject, Agent, Fields, Grant, Model, Name, Person, Record, Setting, Standing, Template};
 
-/// All but a deposit are the indexer's.
 #[derive(Clone, Debug)]
 pub enum Change {
     Put(Fields, Setting),
     /// A user's push of a new id.
     Deposit(Person, Fields, Setting),
+    /// A user's change of `parent`.
+    Move(Person, Setting),
     SetAccess(Setting),
     PatchAccess(Setting),
     Delete,
     Template(Option<Template>),
     Group(Name, Option<Vec<Agent>>),
+}
+
+impl Change {
+    /// `None` for the indexer.
+    pub fn author(&self) -> Option<&Person> {
+        if let Self::Deposit(author, ..) | Self::Move(author, _) = self { Some(author) } else { None }
+    }
 }
 
 impl Model {
@@ -28,6 +36,19 @@ impl Model {
                 self.check_deposit(author, setting)?;
                 let mut record = self.set(id, cleared(None, fields.clone()), setting)?;
                 record.access.owners.extend(author.user);
+                record
+            }
+            Change::Move(author, setting) => {
+                let (stored, member) = (stored?, author.resolved());
+                let held = Some(self.held(&member, &stored)).filter(|held| held.contains("manage"));
+                let held = held.ok_or("move without `manage` refused")?;
+                if setting.parent.as_ref().is_some_and(|new| new.is_some() && *new != stored.standing.parent) {
+                    self.check_deposit(author, setting).map_err(|_| "move without `deposit` refused")?;
+                }
+                let record = self.set(id, stored, setting)?;
+                if !self.held(&member, &record).is_subset(&held) {
+                    return Err("move that gives its author more refused");
+                }
                 record
             }
             Change::SetAccess(setting) => {

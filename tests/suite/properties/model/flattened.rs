@@ -3,9 +3,27 @@
 use super::{Agent, CONTAINER_GROUPS, Change, Fields, Grant, Holding, Model, Person, Setting, Sight, Term};
 
 impl Model {
+    /// The changes that make the smaller index. A hidden document that the person can deposit in is
+    /// there as a blank one, since they may learn that much.
+    pub fn flattened(&self, person: &Person) -> Vec<(String, Change)> {
+        let mut changes = Vec::from_iter(self.sights(person).iter().flat_map(|sight| self.alone(person, sight)));
+        for (id, record) in &self.records {
+            let held = self.held(&person.resolved(), record);
+            if let Some(user) = person.user.filter(|_| held.contains("deposit") && !held.contains("discover")) {
+                let term =
+                    Term { grant: Grant { agent: Agent::User(user), role: "deposit" }, applies: "here", until: None };
+                changes.push((
+                    id.clone(),
+                    Change::Put(Fields::new(), Setting { terms: Some(vec![term]), ..Setting::default() }),
+                ));
+            }
+        }
+        changes
+    }
+
     /// The changes that make a document with no more than the caller may see: no ancestor, template,
     /// ended period, hidden field or grant that is out of force.
-    pub fn flattened(&self, person: &Person, sight: &Sight<'_>) -> Vec<(String, Change)> {
+    fn alone(&self, person: &Person, sight: &Sight<'_>) -> Vec<(String, Change)> {
         let (member, record, id) = (person.resolved(), sight.record, sight.id.to_owned());
         let is_theirs_here = |grant: Grant| self.is_theirs(&member, record, Holding { grant, height: 0 });
         let by_visibility = super::access::visibility_grants(sight.visibility).len();
