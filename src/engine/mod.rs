@@ -49,6 +49,8 @@ pub(crate) struct Engine {
     clock: Clock,
     current: RwLock<Arc<Snapshot>>,
     cache: Cache,
+    /// The generation of the forest whose largest subtrees were last cached.
+    prepared: AtomicU64,
     writer: Mutex<Writer>,
     /// Held through a rebuild or a check.
     maintenance: Mutex<()>,
@@ -64,7 +66,10 @@ impl Engine {
         let cache = Cache::new(rules.cache_bytes)?;
         let mut writer = Writer::new(directory, Arc::clone(&store), rules)?;
         let current = RwLock::new(writer.snapshot(clock().into()).map_err(|error| error.at(directory.display()))?);
-        Ok(Self { store, clock, current, cache, writer: Mutex::new(writer), maintenance: Mutex::new(()), _lock: lock })
+        let (writer, maintenance, prepared) = (Mutex::new(writer), Mutex::new(()), AtomicU64::new(u64::MAX));
+        let engine = Self { store, clock, current, cache, prepared, writer, maintenance, _lock: lock };
+        engine.prepare_subtrees();
+        Ok(engine)
     }
 
     pub(crate) fn rules(&self) -> Arc<Rules> {
@@ -100,6 +105,7 @@ impl Engine {
         self.publish(writer.snapshot(now)?);
         // A job that writes in a loop must not keep a revocation waiting.
         MutexGuard::unlock_fair(writer);
+        self.prepare_subtrees();
         Ok(outcome)
     }
 
@@ -119,6 +125,14 @@ impl Engine {
         limit: usize,
     ) -> Result<Vec<String>> {
         search::suggestions(&View::new(&self.snapshot_for(reading), &self.cache, subject), plan, limit)
+    }
+
+    fn prepare_subtrees(&self) {
+        let snapshot = Arc::clone(&self.current.read());
+        if snapshot.access.forest.is_far_from(self.prepared.load(Ordering::Relaxed)) {
+            self.prepared.store(snapshot.access.forest.generation, Ordering::Relaxed);
+            search::prepare_largest(&snapshot, &self.cache);
+        }
     }
 
     fn now(&self) -> Instant {

@@ -86,6 +86,17 @@ impl Forest {
         self.links == 0
     }
 
+    /// Every key that may have a link.
+    pub(super) fn keys(&self) -> impl ExactSizeIterator<Item = DocKey> {
+        (0..u32::try_from(self.chunks.len() * CHUNK).unwrap_or(NOBODY)).map(DocKey)
+    }
+
+    /// Whether what was cached at a generation is about to become too old to correct.
+    pub(in crate::engine) fn is_far_from(&self, generation: u64) -> bool {
+        let found = self.recent.binary_search_by_key(&generation, |(before, _)| *before);
+        generation != self.generation && !found.is_ok_and(|at| self.recent.len() - at < RECENT_CHANGES / 2)
+    }
+
     /// Bounds a walk upward, which a cycle in a damaged store would otherwise never end.
     pub(in crate::engine) fn longest_possible_path(&self) -> usize {
         self.links + 1

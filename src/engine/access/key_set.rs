@@ -37,7 +37,7 @@ impl KeySet {
         set
     }
 
-    pub(super) fn for_one_search(keys: Vec<u32>) -> Self {
+    pub(in crate::engine) fn for_one_search(keys: Vec<u32>) -> Self {
         Self { lineage: None, ..Self::from_keys(keys) }
     }
 

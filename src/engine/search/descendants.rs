@@ -13,6 +13,10 @@ const LARGE_SUBTREE: usize = 512;
 /// From this many documents, what a set passes down is cached as a whole.
 const LARGE_SET: usize = 16;
 
+/// From this many descendants, a walk takes longer than the write that calls for it.
+const SLOW_SUBTREE: u32 = 50_000;
+const MOST_PREPARED: usize = 16;
+
 /// What was reached, and the versions of the set, the forest and the layout that it holds for.
 struct Reached {
     /// `None` for a single container.
@@ -66,6 +70,16 @@ pub(super) fn add(snapshot: &Snapshot, cache: &Cache, sources: &Arc<KeySet>, pas
         } else {
             rest.extend(first.into_iter().map(|key| key.0));
             slots.add_all(&remember(snapshot, cache, Some(cache_key), None, rest).slots);
+        }
+    }
+}
+
+/// Caches the largest subtrees ahead of need, so that the first grant on one is as quick as any other.
+pub(in crate::engine) fn prepare_largest(snapshot: &Snapshot, cache: &Cache) {
+    for top in snapshot.access.forest.largest_containers(SLOW_SUBTREE).into_iter().take(MOST_PREPARED) {
+        let only = Arc::new(KeySet::for_one_search(vec![top.0]));
+        for passing in [Passing::Role, Passing::RoleThatViewsEmbargoed] {
+            add(snapshot, cache, &only, passing, &mut Bitmap::default());
         }
     }
 }

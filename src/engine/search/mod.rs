@@ -21,6 +21,7 @@ mod words;
 
 use serde_json::Value;
 
+pub(super) use descendants::prepare_largest;
 pub(super) use suggest::suggestions;
 pub(super) use view::View;
 
