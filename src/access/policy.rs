@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Agent, AgentKind, Calendar, FOLLOWS_PARENT, Permission, PermissionSet};
+use super::{Agent, AgentKind, Calendar, FOLLOWS_PARENT, Holding, Permission, PermissionSet};
 use crate::wording::unknown;
 
 /// Documents store the names of roles and visibilities, never their meaning, so a change here
@@ -117,6 +117,16 @@ impl Policy {
 
     pub(crate) fn visibilities(&self) -> impl Iterator<Item = (&str, &[(Agent, String)])> {
         self.visibilities.iter().map(|(name, grants)| (name.as_str(), grants.as_slice()))
+    }
+
+    /// Whether `wider` gives everyone all that `visibility` does. What `parent` gives is not known here.
+    pub(super) fn is_within(&self, visibility: &str, wider: &str) -> bool {
+        let is_given = |given: Holding<'_>| {
+            let mut to_them = Holding::of_visibility(wider, self)
+                .filter(|each| each.is_for_the_public() || (each.kind, each.name) == (given.kind, given.name));
+            to_them.any(|each| self.role(each.role).has_all(self.role(given.role)))
+        };
+        visibility == wider || (visibility != FOLLOWS_PARENT && Holding::of_visibility(visibility, self).all(is_given))
     }
 
     pub(crate) fn gives_visibility_to(&self, group: &str) -> bool {

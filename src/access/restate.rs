@@ -27,7 +27,10 @@ impl StatedAccess {
     /// The state of the document that this push most resembles a fetch of: the present one, the one
     /// before this write changed its ancestors, or the one before the last date passed.
     pub(crate) fn likeliest_source<'a>(&self, now: Lineage<'a>, earlier_ancestors: &'a [Rc<Ancestor>]) -> Lineage<'a> {
-        let Some(label) = &self.label else { return now };
+        // A label that is more closed than the document is now, with no date to say why, is meant to close it.
+        let could_be_old =
+            |label: &&String| self.has_flat_period() || now.when.policy.is_within(now.visibility(), label);
+        let Some(label) = self.label.as_ref().filter(could_be_old) else { return now };
         let earlier = Lineage { ancestors: earlier_ancestors, ..now };
         let levels = [now.access].into_iter().chain(earlier_ancestors.iter().map(|ancestor| &ancestor.access));
         let last_passed =

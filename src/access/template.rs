@@ -4,7 +4,7 @@ use chrono::{Months, NaiveDate};
 use serde::{Deserialize, Serialize};
 
 use super::record::is_default;
-use super::{Access, Agent, AgentKind, Deadline, FOLLOWS_PARENT, Holding, OWNER_ROLE, PUBLIC, REGISTERED, When};
+use super::{Access, Agent, AgentKind, Deadline, OWNER_ROLE, PUBLIC, REGISTERED, When};
 
 const READ_ROLE: &str = "read";
 const DEPOSIT_ROLE: &str = "deposit";
@@ -95,21 +95,13 @@ impl Template {
         if let Some(only) = self.visibility.as_ref().filter(|only| **only != work.visibility) {
             return Err(format!("it allows only the visibility `{only}`, not `{}`", work.visibility));
         }
-        if let (Some(only), Some(embargo)) = (&self.visibility, work.embargo_in_force(when)) {
-            let policy = when.policy;
-            let is_allowed = |given: Holding<'_>| {
-                let mut allowed = Holding::of_visibility(only, policy)
-                    .filter(|each| each.is_for_the_public() || (each.kind, each.name) == (given.kind, given.name));
-                allowed.any(|each| policy.role(each.role).has_all(policy.role(given.role)))
-            };
-            if (embargo.during == FOLLOWS_PARENT && embargo.during != *only)
-                || !Holding::of_visibility(&embargo.during, policy).all(is_allowed)
-            {
-                return Err(format!(
-                    "an embargo cannot be `{}` during it, which is more open than `{only}`",
-                    embargo.during
-                ));
-            }
+        if let (Some(only), Some(embargo)) = (&self.visibility, work.embargo_in_force(when))
+            && !when.policy.is_within(&embargo.during, only)
+        {
+            return Err(format!(
+                "an embargo cannot be `{}` during it, which is more open than `{only}`",
+                embargo.during
+            ));
         }
         if work.lease_in_force(when).is_some() && (self.visibility.is_some() || self.release.is_some()) {
             return Err("it limits visibility or release, and so allows no lease".to_owned());

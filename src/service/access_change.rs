@@ -89,14 +89,8 @@ impl Batch<'_, '_> {
                 let container = self.ancestry.find(id)?;
                 self.author.check_deposits_in(id, container.as_ref())?;
                 let template = container.as_ref().and_then(|placed| placed.entry.access.template.as_ref());
-                access.join(
-                    id,
-                    Some(
-                        template.ok_or_else(|| {
-                            refuse("access.templates", format!("no template has the id {}", quoted(id)))
-                        })?,
-                    ),
-                );
+                let unknown = || refuse("access.templates", format!("no template has the id {}", quoted(id)));
+                access.join(id, Some(template.ok_or_else(unknown)?));
             }
         }
         for id in member_of.difference(&was_member_of) {

@@ -87,3 +87,11 @@ fn hyraxs_own_line_for_an_ending_takes_the_place_of_ours() {
     library.put([json!({"id": "a", "read_access_group_ssim": "public", "embargo_history_ssim": ["swept"]})]).unwrap();
     assert_eq!(history(), json!(["swept"]));
 }
+
+#[test]
+fn a_file_can_be_closed_by_its_label_after_its_works_embargo_has_ended() {
+    let library = with_a_file(json!({"visibility": "open", "embargo": {"until": PAST}}));
+    assert_eq!(library.finds(&Caller::guest(), ""), ["file", "work"]);
+    library.put([json!({"id": "file", "visibility_ssi": "restricted"})]).unwrap();
+    assert_eq!(library.finds(&Caller::guest(), ""), ["work"]);
+}
