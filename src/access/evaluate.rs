@@ -96,13 +96,18 @@ impl Access {
         self.in_force(PeriodKind::Lease, when)
     }
 
+    /// An embargo outranks a lease.
+    pub(crate) fn outranking_period(&self, when: When<'_>) -> Option<&Period> {
+        self.embargo_in_force(when).or_else(|| self.lease_in_force(when))
+    }
+
     pub(super) fn embargo_end(&self, when: When<'_>) -> Option<Instant> {
         self.embargo_in_force(when).map(|embargo| PeriodKind::Embargo.end(embargo.until, when.policy))
     }
 
     /// The visibility after suppression, embargo and lease. It may be `parent`.
     pub(crate) fn own_visibility(&self, when: When<'_>) -> &str {
-        let period = self.embargo_in_force(when).or_else(|| self.lease_in_force(when));
+        let period = self.outranking_period(when);
         if self.suppressed { RESTRICTED } else { period.map_or(&self.visibility, |period| &period.during) }
     }
 
@@ -141,6 +146,11 @@ impl Access {
                 source: Source::Participant(participation),
             });
         by_ownership.chain(by_grant).chain(by_template)
+    }
+
+    /// What the document's own record would give with nothing replaced or suspended.
+    pub(crate) fn recorded_with_visibility<'a>(&'a self, policy: &'a Policy) -> impl Iterator<Item = Holding<'a>> {
+        Holding::of_visibility(&self.visibility, policy).chain(self.recorded())
     }
 
     /// What, on this document itself, keeps one of its recorded holdings from being in force.

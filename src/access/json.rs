@@ -12,7 +12,7 @@ const LONGEST_NAME: usize = 16_000;
 pub(super) const GRANT_KEYS: [&str; 8] = ["user", "group", "role", "reason", "until", "applies", "origin", "template"];
 const APPLIES: [(&str, Applies); 3] = [("here", Applies::Here), ("below", Applies::Below), ("both", Applies::Both)];
 
-pub(super) fn refuse(place: &str, cause: impl Into<String>) -> Error {
+pub(crate) fn refuse(place: &str, cause: impl Into<String>) -> Error {
     ErrorCode::BadAccess.because(cause).at(place)
 }
 

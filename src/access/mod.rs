@@ -26,7 +26,7 @@ pub(crate) use dated_field::DatedField;
 pub(crate) use evaluate::{Holding, Obstacle, Source, When};
 pub(crate) use flat::{FlatField, Spelling};
 pub(crate) use group::{GroupDefinition, LocalGroup, LocalGroups};
-pub(crate) use json::checked_name;
+pub(crate) use json::{checked_name, refuse};
 pub(crate) use lineage::{Ancestor, Claim, Lineage, Standing};
 pub(crate) use network::Network;
 pub(crate) use object::{AccessObject, without_nulls};

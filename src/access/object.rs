@@ -88,7 +88,6 @@ impl AccessObject {
             history: Vec::new(),
             ..lasting
         }
-        .deduplicated()
     }
 }
 

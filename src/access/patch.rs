@@ -80,13 +80,13 @@ impl AccessPatch {
                 .map_err(|cause| refuse(&format!("access.remove[{index}]"), cause))?;
         }
         access.grants.extend(self.add.iter().cloned());
-        Ok(access.deduplicated())
+        Ok(access)
     }
 }
 
 /// The author of a removal that succeeds will believe that it revoked the role.
 fn check_nothing_left(access: &Access, removal: &Removal, policy: &Policy) -> Result<(), String> {
-    let mut holdings = Holding::of_visibility(&access.visibility, policy).chain(access.recorded());
+    let mut holdings = access.recorded_with_visibility(policy);
     let Some(holding) = holdings.find(|holding| removal.covers(holding.what())) else {
         return Ok(());
     };

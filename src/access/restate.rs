@@ -88,7 +88,7 @@ impl StatedAccess {
         let first_copy =
             access.grants.iter().position(|grant| grant.origin.is_a_template()).unwrap_or(access.grants.len());
         access.grants.splice(first_copy..first_copy, repeated.grants.into_iter().chain(new_grants));
-        Ok(access.deduplicated())
+        Ok(access)
     }
 
     fn take_repeats(&mut self, stored: Lineage<'_>, keep_owners: bool) -> Repeated {

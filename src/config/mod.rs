@@ -55,7 +55,7 @@ pub(crate) struct Rules {
 impl Config {
     /// Reads settings from TOML text. The empty string gives the defaults.
     pub fn from_toml(text: &str) -> Result<Self> {
-        Self::layered(vec![Layer::parse("configuration", text)?], None)
+        Self::load(text, None, None)
     }
 
     /// Reads settings from a TOML file.
@@ -77,10 +77,6 @@ impl Config {
             let text = read_text(path).map_err(|cause| ErrorCode::BadConfig.because(cause.to_string()).at(&name))?;
             own.push(Layer::parse(&name, &text)?);
         }
-        Self::layered(own, profile)
-    }
-
-    fn layered(own: Vec<Layer>, profile: Option<&str>) -> Result<Self> {
         let (name, text) = match (profile, resolve::latest(&own, |settings| &settings.profile)) {
             (None, Some((layer, named))) => layer.read(named, find_profile)?,
             (given, _) => {

@@ -3,6 +3,7 @@
 use std::fs;
 use std::path::Path;
 
+use rusqlite::Connection;
 use serde::{Deserialize, Serialize};
 use tantivy::directory::META_LOCK;
 use tantivy::indexer::IndexWriterOptions;
@@ -11,7 +12,7 @@ use tantivy::termdict::TermStreamer;
 use tantivy::{Directory, DocId, Index, IndexWriter, InvertedIndexReader, Segment, Term};
 
 use crate::error::{Error, Result};
-use crate::store::{DocKey, Sequence};
+use crate::store::{Derived, DocKey, Documents, Journal, Sequence};
 
 pub(super) const KEY_FIELD: &str = "key";
 
@@ -38,12 +39,32 @@ pub(super) fn open(directory: &Path, shape: &str) -> Option<(Index, Stamp)> {
 
 /// An empty index in place of whatever was in `directory`.
 pub(super) fn create(directory: &Path, schema: Schema) -> Result<Index> {
-    let refuse = |cause: std::io::Error| Error::io(cause).at(directory.display());
-    if directory.exists() {
-        fs::remove_dir_all(directory).map_err(refuse)?;
-    }
-    crate::private_files::create_directory(directory).map_err(refuse)?;
+    remove(directory)?;
+    crate::private_files::create_directory(directory).map_err(|cause| Error::io(cause).at(directory.display()))?;
     Index::create_in_dir(directory, schema).map_err(failed)
+}
+
+pub(super) fn remove(directory: &Path) -> Result<()> {
+    match fs::remove_dir_all(directory) {
+        Err(cause) if cause.kind() != std::io::ErrorKind::NotFound => Err(Error::io(cause).at(directory.display())),
+        Ok(()) | Err(_) => Ok(()),
+    }
+}
+
+/// The store's last write for an index that stands at `since`, and the documents that it must read
+/// to get there: all of them if it is new. `None` if it is there already.
+pub(super) fn backlog(
+    store: &Connection,
+    index: Derived,
+    since: Option<Sequence>,
+) -> Result<Option<(Sequence, Vec<DocKey>)>> {
+    let head = Journal(store).head(index)?;
+    let keys = match since {
+        Some(sequence) if sequence == head => return Ok(None),
+        Some(sequence) => Journal(store).missed(index, sequence)?.ok_or_else(|| failed("too far behind the store"))?,
+        None => Documents(store).all_keys()?,
+    };
+    Ok(Some((head, keys)))
 }
 
 pub(super) fn writer(index: &Index, heap_bytes: usize) -> Result<IndexWriter> {

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::access::AccessIndex;
+use super::derived::remove;
 use super::text::TextIndex;
 use super::{ACCESS_INDEX, Engine, TEXT_INDEX};
 use crate::config::Rules;
@@ -50,11 +51,4 @@ fn put_drafts_in_place(directory: &Path) -> Result<()> {
         remove(&place)?;
         fs::rename(draft(directory, index), &place).map_err(|cause| Error::io(cause).at(place.display()))
     })
-}
-
-fn remove(directory: &Path) -> Result<()> {
-    match fs::remove_dir_all(directory) {
-        Err(cause) if cause.kind() != std::io::ErrorKind::NotFound => Err(Error::io(cause).at(directory.display())),
-        Ok(()) | Err(_) => Ok(()),
-    }
 }

@@ -6,9 +6,9 @@ use std::rc::Rc;
 use super::Batch;
 use super::ancestry::Placed;
 use super::write_rules::Author;
-use crate::access::{Access, Ancestor, Lineage, Origin, PARENT_FIELD, Permission, RESTRICTED, Source};
+use crate::access::{Access, Ancestor, Lineage, Origin, PARENT_FIELD, Permission, RESTRICTED, Source, refuse};
 use crate::document::place;
-use crate::error::{Error, ErrorCode, Result};
+use crate::error::Result;
 use crate::store::Entry;
 use crate::wording::quoted;
 
@@ -172,7 +172,7 @@ fn warnings(id: &str, was: Option<&Access>, after: Lineage<'_>) -> Vec<String> {
         warnings.sort_unstable();
         warnings.dedup();
     }
-    let outranking = access.embargo_in_force(after.when).or_else(|| access.lease_in_force(after.when));
+    let outranking = access.outranking_period(after.when);
     let only_visibility_changed = was.is_some_and(|was| {
         was.visibility != access.visibility && (&was.embargo, &was.lease) == (&access.embargo, &access.lease)
     });
@@ -187,8 +187,4 @@ fn warnings(id: &str, was: Option<&Access>, after: Lineage<'_>) -> Vec<String> {
         ));
     }
     warnings
-}
-
-fn refuse(place: &str, cause: String) -> Error {
-    ErrorCode::BadAccess.because(cause).at(place)
 }

@@ -203,12 +203,11 @@ impl<'a> Author<'a> {
     }
 }
 
-/// What the document's own record would give with nothing suspended.
 fn recorded(lineage: Lineage<'_>) -> Vec<Holding<'_>> {
-    Holding::of_visibility(&lineage.access.visibility, lineage.when.policy).chain(lineage.access.recorded()).collect()
+    lineage.access.recorded_with_visibility(lineage.when.policy).collect()
 }
 
-/// What it gives at the lineage's instant.
+/// What the document's own record gives at the lineage's instant.
 fn given(lineage: Lineage<'_>) -> Vec<Holding<'_>> {
     Holding::of_visibility(lineage.visibility(), lineage.when.policy)
         .chain(lineage.access.holdings(lineage.when))

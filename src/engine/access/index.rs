@@ -65,13 +65,8 @@ impl AccessIndex {
     }
 
     pub(in crate::engine) fn catch_up(&mut self, store: &Connection, policy: &Policy) -> Result<()> {
-        let head = Journal(store).head(Derived::Access)?;
-        let keys = match self.sequence {
-            Some(sequence) if sequence == head => return Ok(()),
-            Some(sequence) => {
-                Journal(store).missed(Derived::Access, sequence)?.ok_or_else(|| failed("too far behind the store"))?
-            }
-            None => Documents(store).all_keys()?,
+        let Some((head, keys)) = derived::backlog(store, Derived::Access, self.sequence)? else {
+            return Ok(());
         };
         // Keys above those already indexed have nothing to delete, which is all of a bulk load.
         let highest_indexed = self.highest_key()?;

@@ -87,13 +87,8 @@ impl TextIndex {
     }
 
     fn catch_up(&mut self, since: Option<Sequence>, store: &Connection, schema: &FieldSchema) -> Result<()> {
-        let head = Journal(store).head(Derived::Text)?;
-        let keys = match since {
-            Some(sequence) if sequence == head => return Ok(()),
-            Some(sequence) => {
-                Journal(store).missed(Derived::Text, sequence)?.ok_or_else(|| failed("too far behind the store"))?
-            }
-            None => Documents(store).all_keys()?,
+        let Some((head, keys)) = derived::backlog(store, Derived::Text, since)? else {
+            return Ok(());
         };
         for key in keys {
             if since.is_some() {

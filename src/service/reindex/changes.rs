@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::access::{Access, AgentKind, Applies, Holding, Policy};
+use crate::access::{Access, AgentKind, Applies, Policy};
 
 const EXAMPLES: usize = 3;
 
@@ -73,9 +73,10 @@ type Held<'a> = (AgentKind, &'a str, &'a str);
 
 /// Sorted. A grant that will end is left out, since one that lasts is more than it.
 fn held_here<'a>(access: &'a Access, policy: &'a Policy) -> Vec<Held<'a>> {
-    let by_visibility = Holding::of_visibility(&access.visibility, policy);
-    let lasting = access.recorded().filter(|holding| holding.applies != Applies::Below && !holding.expires());
-    let mut held: Vec<_> = by_visibility.chain(lasting).map(|holding| holding.what()).collect();
+    let lasting = access
+        .recorded_with_visibility(policy)
+        .filter(|holding| holding.applies != Applies::Below && !holding.expires());
+    let mut held: Vec<_> = lasting.map(|holding| holding.what()).collect();
     held.sort_unstable();
     held.dedup();
     held
