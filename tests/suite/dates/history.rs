@@ -18,7 +18,7 @@ fn history(index: &Clocked, kind: &str) -> Vec<String> {
 #[test]
 fn ending_early_opens_at_once_and_leaves_one_entry() {
     let index = Clocked::new("", &[thesis()]);
-    index.at("2030-02-03T00:00:00Z").patch("a", json!({"embargo": null}));
+    index.at("2030-02-03T00:00:00Z").library.patch("a", json!({"embargo": null}));
     assert_eq!(index.public(), "a");
     let entries = history(&index, "embargo");
     assert_eq!(entries.len(), 1);
@@ -30,10 +30,10 @@ fn ending_early_opens_at_once_and_leaves_one_entry() {
 fn an_extension_leaves_no_entry_and_each_later_ending_leaves_one() {
     let index = Clocked::new("", &[thesis()]);
     let state = |at| (index.at(at).public(), history(&index, "embargo").len());
-    index.patch("a", json!({"embargo": {"until": "2030-09-01"}}));
+    index.library.patch("a", json!({"embargo": {"until": "2030-09-01"}}));
     assert_eq!(state("2030-08-31T00:00:00Z"), (String::new(), 0));
     assert_eq!(state("2030-09-01T00:00:00Z"), ("a".to_owned(), 1));
-    index.patch("a", json!({"embargo": {"until": "2030-12-01"}}));
+    index.library.patch("a", json!({"embargo": {"until": "2030-12-01"}}));
     assert_eq!(state("2030-11-01T00:00:00Z"), (String::new(), 1));
     assert_eq!(state("2030-12-01T00:00:00Z"), ("a".to_owned(), 2));
 }

@@ -25,7 +25,7 @@ fn each_date_takes_effect_at_its_instant_with_no_write() {
     for (at, public) in [(before, "grant lease"), (after, "embargo"), (before, "grant lease")] {
         assert_eq!(index.at(at).public(), public, "{at}");
         for id in ["embargo", "grant", "lease"] {
-            assert_eq!(index.gate.authorize(&Caller::guest(), id, "read_files").unwrap(), public.contains(id));
+            assert_eq!(index.library.gate.authorize(&Caller::guest(), id, "read_files").unwrap(), public.contains(id));
         }
         assert_eq!(index.finds(&Caller::administrator(), "read_access_group_ssim:public"), public);
     }

@@ -9,8 +9,10 @@ use std::time::SystemTime;
 
 use parking_lot::Mutex;
 use serde_json::Value;
-use stackgate::{Caller, Config, SearchRequest, Stackgate};
+use stackgate::{Caller, Config};
 use tempfile::TempDir;
+
+use crate::support::Library;
 
 fn time(text: &str) -> SystemTime {
     chrono::DateTime::parse_from_rfc3339(text).unwrap().into()
@@ -18,9 +20,8 @@ fn time(text: &str) -> SystemTime {
 
 /// An embedded index whose clock starts at the beginning of 2030 and moves only when told to.
 struct Clocked {
-    gate: Stackgate,
+    library: Library,
     now: Arc<Mutex<SystemTime>>,
-    directory: TempDir,
 }
 
 impl Clocked {
@@ -34,12 +35,11 @@ impl Clocked {
         let now = Arc::new(Mutex::new(time(at)));
         let clock = Arc::clone(&now);
         let config = Config::from_toml(config).unwrap().with_clock(move || *clock.lock());
-        Self { gate: Stackgate::open(&directory, config).unwrap(), now, directory }
+        Self { library: Library::configured(directory, config), now }
     }
 
     fn reopened(self, config: &str, at: &str) -> Self {
-        drop(self.gate);
-        Self::open(self.directory, config, at)
+        Self::open(self.library.close(), config, at)
     }
 
     fn at(&self, text: &str) -> &Self {
@@ -49,19 +49,13 @@ impl Clocked {
 
     #[track_caller]
     fn put(&self, document: &Value) {
-        self.gate.write(&Caller::indexer(), |batch| batch.put(document.clone())).unwrap();
-    }
-
-    #[track_caller]
-    fn patch(&self, id: &str, patch: Value) {
-        self.gate.write(&Caller::indexer(), |batch| batch.patch_access(id, &patch).map(drop)).unwrap();
+        self.library.put([document.clone()]).unwrap();
     }
 
     /// The ids that a caller finds, sorted and separated by spaces.
     #[track_caller]
     fn finds(&self, caller: &Caller, query: &str) -> String {
-        let hits = self.gate.search(caller, &SearchRequest::new(query).sort("id asc")).unwrap().hits;
-        hits.into_iter().map(|hit| hit.id).collect::<Vec<_>>().join(" ")
+        self.library.finds(caller, query).join(" ")
     }
 
     #[track_caller]
@@ -71,6 +65,6 @@ impl Clocked {
 
     #[track_caller]
     fn fields(&self, id: &str) -> Value {
-        serde_json::to_value(self.gate.fetch(&Caller::administrator(), id).unwrap()).unwrap()["fields"].take()
+        serde_json::to_value(self.library.gate.fetch(&Caller::administrator(), id).unwrap()).unwrap()["fields"].take()
     }
 }

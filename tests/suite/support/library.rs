@@ -15,7 +15,11 @@ impl Library {
     }
 
     pub fn open(directory: TempDir, config: &str) -> Self {
-        Self { gate: Stackgate::open(&directory, Config::from_toml(config).unwrap()).unwrap(), directory }
+        Self::configured(directory, Config::from_toml(config).unwrap())
+    }
+
+    pub fn configured(directory: TempDir, config: Config) -> Self {
+        Self { gate: Stackgate::open(&directory, config).unwrap(), directory }
     }
 
     /// Holds these documents, of which those with no `access` are made open.
@@ -35,6 +39,11 @@ impl Library {
 
     pub fn put(&self, documents: impl IntoIterator<Item = Value>) -> Result<Written> {
         self.gate.write(&Caller::indexer(), |batch| documents.into_iter().try_for_each(|each| batch.put(each)))
+    }
+
+    #[track_caller]
+    pub fn patch(&self, id: &str, patch: Value) {
+        self.gate.write(&Caller::indexer(), |batch| batch.patch_access(id, &patch).map(drop)).unwrap();
     }
 
     /// A guest's answer.

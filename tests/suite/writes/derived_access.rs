@@ -74,7 +74,7 @@ fn ending_a_flat_lease_early_ends_its_download_group_too() {
     });
     library.put([leased]).unwrap();
     assert_eq!(library.finds(&Caller::guest(), ""), ["a"]);
-    library.gate.write(&Caller::indexer(), |batch| batch.patch_access("a", &json!({"lease": null})).map(drop)).unwrap();
+    library.patch("a", json!({"lease": null}));
     assert_eq!(library.finds(&Caller::guest(), ""), NONE);
 }
 

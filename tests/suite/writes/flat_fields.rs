@@ -76,8 +76,7 @@ fn a_later_change_of_visibility_removes_flat_audiences_and_keeps_named_groups() 
     let library = library();
     let groups = json!({"read_access_group": ["public", "registered", "staff"], "download_access_group": ["public"]});
     library.put([with(groups, json!({"id": "doc"}))]).unwrap();
-    let close = json!({"visibility": "restricted"});
-    library.gate.write(&Caller::indexer(), |batch| batch.patch_access("doc", &close).map(drop)).unwrap();
+    library.patch("doc", json!({"visibility": "restricted"}));
     assert_eq!(audience(&library, "doc"), "staff");
 }
 
