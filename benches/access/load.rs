@@ -11,6 +11,7 @@ use stackgate::{Caller, Stackgate};
 
 use crate::Outcome;
 use crate::corpus::Record;
+use crate::shared::server::heap_kilobytes;
 
 const DOCUMENTS_PER_WRITE: usize = 200_000;
 const SAMPLE_EVERY: Duration = Duration::from_millis(10);
@@ -42,7 +43,7 @@ pub fn index(scratch: &Path, data: &Path, records: impl Iterator<Item = Record>)
         command.current_dir(scratch).arg("index").arg("--data").arg(data).arg(&path).stdout(Stdio::null()).spawn()?;
     let mut peak = None;
     let status = loop {
-        peak = peak.max(heap_kilobytes(child.id()));
+        peak = peak.max(heap_kilobytes(&child));
         match child.try_wait()? {
             Some(status) => break status,
             None => std::thread::sleep(SAMPLE_EVERY),
@@ -59,10 +60,4 @@ pub fn index(scratch: &Path, data: &Path, records: impl Iterator<Item = Record>)
         f64::from(count) / seconds,
     );
     Ok(())
-}
-
-/// Resident memory that no file backs: Rust's heap, SQLite's, and the stacks.
-fn heap_kilobytes(process: u32) -> Option<u64> {
-    let status = std::fs::read_to_string(format!("/proc/{process}/status")).ok()?;
-    status.lines().find_map(|line| line.strip_prefix("RssAnon:"))?.split_whitespace().next()?.parse().ok()
 }

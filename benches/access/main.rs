@@ -6,7 +6,8 @@ mod corpus;
 mod load;
 mod reindex;
 mod searches;
-mod server;
+#[path = "../shared/mod.rs"]
+mod shared;
 mod solr_format;
 mod tokens;
 mod tree;
@@ -15,7 +16,8 @@ use std::path::Path;
 
 use stackgate::{Config, Stackgate};
 
-type Outcome<T> = Result<T, Box<dyn std::error::Error>>;
+use shared::Outcome;
+
 type Part = fn(&Path, usize) -> Outcome<()>;
 
 const DEFAULT_DOCUMENTS: usize = 1_000_000;

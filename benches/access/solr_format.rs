@@ -8,7 +8,8 @@ use serde_json::Value;
 use crate::Outcome;
 use crate::corpus::{callers, word};
 use crate::searches::CLASSES;
-use crate::server::{Server, median_microseconds, speaking_for};
+use crate::shared::median_microseconds;
+use crate::shared::server::{Server, speaking_for};
 
 const ROUNDS: usize = 30;
 /// Each route, with the fields and boosts that `/v1` searches, and where its answer has the total and the hits.
@@ -22,7 +23,7 @@ const ROUTES: [(&str, &str, &str); 2] = [
 ];
 
 pub fn compare(scratch: &Path, data: &Path) -> Outcome<()> {
-    let server = Server::start(scratch, data, "")?;
+    let server = Server::stackgate(scratch, data, "")?;
     let (key, mut callers) = (server.search_key("solr")?, callers());
     let mut spent = CLASSES.map(|_| [Vec::new(), Vec::new()]);
     // The first round only warms what all callers share.

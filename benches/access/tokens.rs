@@ -11,7 +11,8 @@ use serde_json::json;
 use crate::Outcome;
 use crate::corpus::{callers, word};
 use crate::searches::CLASSES;
-use crate::server::{Headers, Server, median_microseconds, speaking_for};
+use crate::shared::median_microseconds;
+use crate::shared::server::{Headers, Server, speaking_for};
 
 const ROUNDS: usize = 30;
 const SECRET: &str = "a-secret-that-only-the-benchmark-uses";
@@ -21,7 +22,7 @@ const ORDERS: [[usize; WAYS]; 6] = [[0, 1, 2], [1, 2, 0], [2, 0, 1], [0, 2, 1], 
 
 pub fn compare(scratch: &Path, data: &Path) -> Outcome<()> {
     let (config, issuers) = configure(scratch)?;
-    let server = Server::start(scratch, data, &config)?;
+    let server = Server::stackgate(scratch, data, &config)?;
     let key = server.search_key("tokens")?;
     let mut callers = callers();
     println!(

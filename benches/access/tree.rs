@@ -7,7 +7,7 @@ use stackgate::{Caller, SearchRequest, Stackgate};
 
 use crate::corpus::{records, word};
 use crate::searches::CLASSES;
-use crate::server::median_microseconds;
+use crate::shared::median_microseconds;
 use crate::{Outcome, load};
 
 const ROUNDS: usize = 21;

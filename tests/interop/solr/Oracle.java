@@ -12,9 +12,9 @@ import java.util.stream.Stream;
 import org.apache.solr.embedded.JettyConfig;
 import org.apache.solr.embedded.JettySolrRunner;
 
-/** Lays out a Solr home and serves it. Started by {@code run}, with: conf folder, port, home. */
+/** Lays out a Solr home and serves it. Started by {@code run}, with: conf folder, port, home, cores. */
 public final class Oracle {
-  private static final List<String> CORES = List.of("blacklight", "hyrax");
+  private static final List<String> CONFIG_SETS = List.of("blacklight", "hyrax", "catalogue");
 
   private static final String FLAGS = "i im s sm si sim";
   private static final String TEXT_FLAGS = FLAGS + " iv imv siv simv";
@@ -36,7 +36,7 @@ public final class Oracle {
 
   public static void main(String[] args) {
     try {
-      serve(Path.of(args[0]), Integer.parseInt(args[1]), args[2]);
+      serve(Path.of(args[0]), Integer.parseInt(args[1]), args[2], List.of(args[3].split(",")));
     } catch (Exception e) {
       System.err.println("error: Solr did not start: " + e);
       // Jetty's threads would otherwise keep the process alive.
@@ -44,11 +44,12 @@ public final class Oracle {
     }
   }
 
-  private static void serve(Path conf, int port, String chosenHome) throws Exception {
+  private static void serve(Path conf, int port, String chosenHome, List<String> cores)
+      throws Exception {
     boolean temporary = chosenHome.isEmpty();
     Path home =
         temporary ? Files.createTempDirectory("solr-oracle") : Path.of(chosenHome).toAbsolutePath();
-    layOut(conf, home);
+    layOut(conf, home, cores);
 
     // This runner binds to 127.0.0.1 only.
     var config = JettyConfig.builder().setPort(port).stopAtShutdown(false).build();
@@ -57,7 +58,7 @@ public final class Oracle {
     solr.start();
 
     String url = "http://127.0.0.1:" + solr.getLocalPort() + "/solr";
-    for (String core : CORES) {
+    for (String core : cores) {
       ping(url + "/" + core);
     }
     System.out.println("Listening on " + url);
@@ -65,13 +66,14 @@ public final class Oracle {
   }
 
   /** Each config set gets its own copy of the shared files, so it can be uploaded whole. */
-  private static void layOut(Path conf, Path home) throws IOException {
-    for (String core : CORES) {
+  private static void layOut(Path conf, Path home, List<String> cores) throws IOException {
+    for (String core : CONFIG_SETS) {
       Path set = Files.createDirectories(home.resolve("configsets/" + core + "/conf"));
       copyFiles(conf.resolve("shared"), set);
       copyFiles(conf.resolve(core), set);
       Files.writeString(set.resolve("suffixes.xml"), dynamicFields());
-
+    }
+    for (String core : cores) {
       Path instance = Files.createDirectories(home.resolve(core));
       Files.writeString(instance.resolve("core.properties"), "configSet=" + core + "\n");
     }

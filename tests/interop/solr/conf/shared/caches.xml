@@ -1,4 +1,4 @@
-<!-- The stock configurations have no caches. This one changes no answer and keeps benchmarks fair. -->
+<!-- The stock configurations have no caches. This one changes no answer. -->
 <query>
   <filterCache size="${oracle.filterCacheSize:512}" autowarmCount="0"/>
 </query>

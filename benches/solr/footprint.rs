@@ -1,0 +1,64 @@
+//! Memory while serving, and the time to the first answer.
+
+use std::time::Instant;
+
+use crate::drive::rate_within;
+use crate::filter::Filter;
+use crate::mix::{Mix, Visit};
+use crate::report::{Report, Row, Target};
+use crate::searches::warm;
+use crate::side::{AMPLE_HEAP_MEGABYTES, Side};
+use crate::{Outcome, Trial};
+
+const HEAP_MEGABYTES: [u32; 9] = [64, 96, 128, 192, 256, 384, 512, 1024, 2048];
+/// A heap keeps Solr's speed if it gives this share of the ample heap's.
+const KEPT_SPEED: f64 = 0.9;
+
+pub struct Started {
+    pub side: Side,
+    pub seconds_to_answer: f64,
+}
+
+/// Timed to the end of a signed-in caller's home page, with its facets.
+pub fn start(start: impl FnOnce() -> Outcome<Side>, first: &[Visit]) -> Outcome<Started> {
+    let started = Instant::now();
+    let side = start()?;
+    first.first().map(|visit| side.answer(&visit.caller, &visit.paths[0])).transpose()?;
+    Ok(Started { side, seconds_to_answer: started.elapsed().as_secs_f64() })
+}
+
+pub fn compare(
+    trial: &Trial<'_>,
+    (filter, solr_rate): (Filter, f64),
+    mix: &mut Mix<'_>,
+    report: &mut Report,
+) -> Outcome<()> {
+    let visits = mix.visits(trial.visits_at(solr_rate));
+    let mut speed_with = |heap: u32| {
+        let solr = Side::solr(trial.home, heap, filter)?;
+        warm(&solr, mix, trial)?;
+        rate_within(&solr, &visits, trial.options.time() * 2)
+    };
+    let enough = speed_with(AMPLE_HEAP_MEGABYTES)? * KEPT_SPEED;
+    // A heap that is too small to start or to answer is only too small.
+    let heap = HEAP_MEGABYTES.into_iter().find(|heap| speed_with(*heap).is_ok_and(|speed| speed >= enough));
+    let heap = heap.unwrap_or(AMPLE_HEAP_MEGABYTES);
+    report.note(format!("The smallest heap that keeps {:.0}% of Solr's speed is {heap} MB.", KEPT_SPEED * 100.0));
+
+    let mut memory = Row::new("Memory while serving, without mapped files", "MB", "Solr", Target::AtMost(0.25));
+    let mut first = Row::new("Start to first answer", "s", "Solr", Target::AtMost(1.0 / 3.0));
+    for _ in 0..trial.options.runs {
+        let load = mix.visits(visits.len() * 20);
+        let serve = |Started { side, seconds_to_answer }| -> Outcome<(f64, f64)> {
+            rate_within(&side, &load, trial.options.time())?;
+            Ok((side.megabytes_in_memory()?, seconds_to_answer))
+        };
+        let ours = serve(start(|| Side::stackgate(trial.home), &visits)?)?;
+        let theirs = serve(start(|| Side::solr(trial.home, heap, filter), &visits)?)?;
+        memory.add(ours.0, theirs.0);
+        first.add(ours.1, theirs.1);
+    }
+    report.add(memory);
+    report.add(first);
+    Ok(())
+}

@@ -1,0 +1,120 @@
+//! Solr or Stackgate, running. They differ only in how a request says who is calling.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use serde_json::Value;
+
+use crate::Outcome;
+use crate::filter::Filter;
+use crate::mix::{Caller, path, with};
+use crate::shared::server::{Headers, Server, as_administrator, heap_kilobytes, speaking_for};
+
+pub const AMPLE_HEAP_MEGABYTES: u32 = 4096;
+const LAUNCHER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/interop/solr/run");
+/// Beside G1, what Solr's own start script sets that bears on speed.
+const SOLR_OPTIONS: &str = "-Doracle.docValues=true -Doracle.textGap=100 -Doracle.logLevel=error \
+    -XX:+ParallelRefProcEnabled -XX:MaxGCPauseMillis=250 -XX:+PerfDisableSharedMem -Djava.util.logging.config.file=/dev/null";
+/// The Samvera filter has no superusers, and hides no field from those who may only discover.
+const SAMVERA_RULES: &str = "superuser_groups = []\n[roles]\ndiscover = ['discover', 'read_metadata']\n";
+
+enum Kind {
+    Solr(Filter),
+    Stackgate { search_key: String },
+}
+
+pub struct Side {
+    pub server: Server,
+    kind: Kind,
+}
+
+pub struct Request {
+    pub path: String,
+    pub headers: Headers,
+}
+
+/// Where both keep their files.
+pub struct Home(pub PathBuf);
+
+impl Home {
+    pub fn of_solr(&self) -> PathBuf {
+        self.0.join("solr")
+    }
+
+    pub fn of_stackgate(&self) -> PathBuf {
+        self.0.join("stackgate")
+    }
+}
+
+/// Fetches Solr if need be, so that no start is timed with that.
+pub fn prepare_solr() -> Outcome<()> {
+    let status = Command::new(LAUNCHER).arg("--prepare").status()?;
+    if status.success() { Ok(()) } else { Err("Solr could not be fetched".into()) }
+}
+
+impl Side {
+    pub fn solr(home: &Home, heap_megabytes: u32, filter: Filter) -> Outcome<Self> {
+        let mut command = Command::new(LAUNCHER);
+        command.args(["--port", "0", "--core", "catalogue", "--home"]).arg(home.of_solr());
+        command.env("SOLR_HEAP", format!("{heap_megabytes}m")).env("SOLR_OPTS", SOLR_OPTIONS);
+        Ok(Self { server: Server::start(&mut command)?, kind: Kind::Solr(filter) })
+    }
+
+    pub fn stackgate(home: &Home) -> Outcome<Self> {
+        let server = Server::stackgate(&home.0, &home.of_stackgate(), SAMVERA_RULES)?;
+        let search_key = server.search_key(&format!("benchmark-{:x}", fastrand::u64(..)))?;
+        Ok(Self { server, kind: Kind::Stackgate { search_key } })
+    }
+
+    pub fn use_filter(&mut self, filter: Filter) {
+        if let Kind::Solr(used) = &mut self.kind {
+            *used = filter;
+        }
+    }
+
+    pub fn request(&self, caller: &Caller, path: &str) -> Request {
+        let filtered = |filter: String| (with(path, "fq", &filter), Headers::new());
+        let (path, headers) = match (&self.kind, caller) {
+            (Kind::Solr(_), Caller::Administrator) => (path.to_owned(), Headers::new()),
+            (Kind::Solr(_), Caller::Guest) => filtered(Filter::for_a_guest()),
+            (Kind::Solr(filter), Caller::User { name, groups }) => filtered(filter.for_a_user(name, groups)),
+            (Kind::Stackgate { .. }, Caller::Administrator) => (path.to_owned(), as_administrator()),
+            (Kind::Stackgate { search_key }, Caller::Guest) => (path.to_owned(), speaking_for(search_key, "", &[])),
+            (Kind::Stackgate { search_key }, Caller::User { name, groups }) => {
+                (path.to_owned(), speaking_for(search_key, name, groups))
+            }
+        };
+        Request { path, headers }
+    }
+
+    pub fn send(&self, request: &Request) -> Outcome<Vec<u8>> {
+        self.server.get(&request.path, &request.headers)
+    }
+
+    pub fn answer(&self, caller: &Caller, path: &str) -> Outcome<Value> {
+        Ok(serde_json::from_slice(&self.send(&self.request(caller, path))?)?)
+    }
+
+    /// How many documents the caller finds with this query.
+    pub fn count(&self, caller: &Caller, query: &str) -> Outcome<u64> {
+        let answer = self.answer(caller, &path("select", &[("defType", "lucene"), ("q", query), ("rows", "0")]))?;
+        Ok(answer["response"]["numFound"].as_u64().ok_or("an answer has no total")?)
+    }
+
+    pub fn update(&self, parameters: &[(&str, &str)], body: &str) -> Outcome<()> {
+        let Request { path, headers } = self.request(&Caller::Administrator, &path("update", parameters));
+        self.server.send("POST", &path, &headers, body).map(drop)
+    }
+
+    pub fn commit(&self) -> Outcome<()> {
+        self.update(&[], r#"{"commit": {}}"#)
+    }
+
+    pub fn megabytes_in_memory(&self) -> Outcome<f64> {
+        Ok(heap_kilobytes(&self.server.process).ok_or("memory can be read only on Linux")? as f64 / 1024.0)
+    }
+}
+
+pub fn remove(directory: &Path) -> Outcome<()> {
+    Ok(if directory.exists() { std::fs::remove_dir_all(directory) } else { Ok(()) }?)
+}
