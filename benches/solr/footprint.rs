@@ -10,7 +10,7 @@ use crate::searches::warm;
 use crate::side::{AMPLE_HEAP_MEGABYTES, Side};
 use crate::{Outcome, Trial};
 
-const HEAP_MEGABYTES: [u32; 9] = [64, 96, 128, 192, 256, 384, 512, 1024, 2048];
+const HEAP_MEGABYTES: [u32; 11] = [32, 48, 64, 96, 128, 192, 256, 384, 512, 1024, 2048];
 /// A heap keeps Solr's speed if it gives this share of the ample heap's.
 const KEPT_SPEED: f64 = 0.9;
 

@@ -1,7 +1,9 @@
 //! Bulk indexing.
 
+use std::time::Instant;
+
 use crate::catalogue::Catalogue;
-use crate::drive::{share_out, timed};
+use crate::drive::share_out;
 use crate::filter::Filter;
 use crate::mix::Caller;
 use crate::report::{Row, Target};
@@ -30,16 +32,17 @@ pub fn compare(trial: &Trial<'_>) -> Outcome<Row> {
     Ok(row)
 }
 
-/// Records a second.
+/// Records a second, up to the end of a search that finds them all.
 pub fn rate(side: &Side, catalogue: &Catalogue) -> Outcome<f64> {
-    let seconds = timed(|| post(side, &catalogue.batches))?.as_secs_f64();
-    match (side.count(&Caller::Administrator, "*:*")?, catalogue.ids.len() as u64) {
-        (found, given) if found == given => Ok(given as f64 / seconds),
-        (found, given) => Err(format!("{given} records were posted, and {found} are found").into()),
+    let (started, given) = (Instant::now(), catalogue.ids.len() as u64);
+    post(side, &catalogue.batches)?;
+    match side.count(&Caller::Administrator, "*:*")? {
+        found if found == given => Ok(given as f64 / started.elapsed().as_secs_f64()),
+        found => Err(format!("{given} records were posted, and {found} are found").into()),
     }
 }
 
-/// Solr commits once, at the end. Stackgate commits each request.
+/// Solr commits once, at the end. Stackgate makes each request durable.
 pub fn post(side: &Side, batches: &[String]) -> Outcome<()> {
     share_out(batches, INDEXERS, |_, batch| side.update(&[], batch))?;
     side.commit()

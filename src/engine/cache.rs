@@ -28,6 +28,11 @@ pub(super) enum CacheKey {
         layout: u64,
         set: u64,
     },
+    /// The documents of many small key sets, by a digest of their versions.
+    Union {
+        layout: u64,
+        digest: u64,
+    },
     /// The descendants to which the documents of a key set pass something.
     Passed {
         set: u64,
@@ -40,7 +45,7 @@ pub(super) enum CacheKey {
     },
     DatedColumn {
         snapshot: u64,
-        segment: SegmentId,
+        cohort: u64,
         field: DatedField,
     },
     /// A field's average length, in one snapshot.
@@ -48,10 +53,39 @@ pub(super) enum CacheKey {
         snapshot: u64,
         of: LengthsOf,
     },
-    Column(SegmentId, FieldCode),
+    Column {
+        cohort: u64,
+        code: FieldCode,
+    },
+    /// Where a cohort's values are among those of the first.
+    Places {
+        cohort: u64,
+        among: u64,
+        code: FieldCode,
+    },
+    /// The documents of a cohort on which an audience holds some permissions.
+    Seen {
+        cohort: u64,
+        audience: Audience,
+        requires: PermissionSet,
+    },
+    /// A field's counts over those.
+    SharedCounts {
+        cohort: u64,
+        audience: Audience,
+        code: FieldCode,
+    },
     Lengths(SegmentId, LengthsOf),
     PublicLengths(SegmentId, LengthsOf),
     IdOrder(SegmentId),
+}
+
+/// Callers who mostly see the same documents.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Audience {
+    Guests,
+    SignedIn,
+    Superusers,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -104,16 +138,20 @@ impl Cache {
 
     /// Frees what no later search can ask for.
     pub(super) fn keep_current(&self, current: &Snapshot) {
+        let is_current = |id: &u64| current.layout.cohorts.iter().any(|cohort| cohort.id == *id);
         self.0.retain(|key, _| match key {
-            CacheKey::Slots { layout, .. } => *layout == current.layout.generation,
+            CacheKey::Slots { layout, .. } | CacheKey::Union { layout, .. } => *layout == current.layout.generation,
             CacheKey::Passed { .. } | CacheKey::Subtree { .. } => true,
             CacheKey::AverageLength { snapshot, .. } | CacheKey::DatedColumn { snapshot, .. } => {
                 *snapshot == current.generation
             }
-            CacheKey::Column(id, _)
-            | CacheKey::Lengths(id, _)
-            | CacheKey::PublicLengths(id, _)
-            | CacheKey::IdOrder(id) => current.layout.segments.iter().any(|segment| segment.id() == *id),
+            CacheKey::Column { cohort, .. } | CacheKey::Seen { cohort, .. } | CacheKey::SharedCounts { cohort, .. } => {
+                is_current(cohort)
+            }
+            CacheKey::Places { cohort, among, .. } => is_current(cohort) && is_current(among),
+            CacheKey::Lengths(id, _) | CacheKey::PublicLengths(id, _) | CacheKey::IdOrder(id) => {
+                current.layout.segments.iter().any(|segment| segment.id() == *id)
+            }
         });
     }
 }

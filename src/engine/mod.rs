@@ -17,7 +17,8 @@ mod writer;
 use std::fs::File;
 use std::path::Path;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicI64, AtomicU64, Ordering};
+use std::time::Duration;
 
 use parking_lot::{Mutex, MutexGuard, RwLock};
 
@@ -38,6 +39,10 @@ use writer::Writer;
 const TEXT_INDEX: &str = "text-index";
 const ACCESS_INDEX: &str = "access-index";
 
+/// With no search for this many milliseconds, writes share their commits of the text index.
+const QUIET: u64 = 10_000;
+const WRITER_PATIENCE: Duration = Duration::from_millis(1);
+
 /// A number above zero that no other snapshot, layout, forest or key set in this process has.
 fn next_generation() -> u64 {
     static NEXT: AtomicU64 = AtomicU64::new(1);
@@ -51,6 +56,7 @@ pub(crate) struct Engine {
     cache: Cache,
     /// The generation of the forest whose largest subtrees were last cached.
     prepared: AtomicU64,
+    last_search: AtomicI64,
     writer: Mutex<Writer>,
     /// Held through a rebuild or a check.
     maintenance: Mutex<()>,
@@ -67,7 +73,8 @@ impl Engine {
         let mut writer = Writer::new(directory, Arc::clone(&store), rules)?;
         let current = RwLock::new(writer.snapshot(clock().into()).map_err(|error| error.at(directory.display()))?);
         let (writer, maintenance, prepared) = (Mutex::new(writer), Mutex::new(()), AtomicU64::new(u64::MAX));
-        let engine = Self { store, clock, current, cache, prepared, writer, maintenance, _lock: lock };
+        let last_search = AtomicI64::new(i64::MIN);
+        let engine = Self { store, clock, current, cache, prepared, last_search, writer, maintenance, _lock: lock };
         engine.prepare_subtrees();
         Ok(engine)
     }
@@ -82,6 +89,26 @@ impl Engine {
         Reading { snapshot, at: as_of.unwrap_or_else(|| self.now()) }
     }
 
+    /// The same, for searching. If a commit of the text index is owed, it is made first.
+    pub(crate) fn searchable(&self, as_of: Option<Instant>) -> Result<Reading> {
+        self.last_search.store(self.now().0, Ordering::Relaxed);
+        loop {
+            let reading = self.reading(as_of);
+            let Some(owed) = &reading.snapshot.owed else { return Ok(reading) };
+            if let Some(layout) = owed.collect() {
+                let snapshot = reading.snapshot.paid(layout);
+                if self.replace(&reading.snapshot, &snapshot) {
+                    self.cache.keep_current(&snapshot);
+                }
+                return Ok(Reading { snapshot, ..reading });
+            }
+            // Either a write is about to publish, or the index has failed and only the writer can open it.
+            if let Some(mut writer) = self.writer.try_lock_for(WRITER_PATIENCE) {
+                self.publish(writer.snapshot(self.now())?);
+            }
+        }
+    }
+
     /// Runs `read`, which gives `None` if it meets something in the store that is newer than its
     /// reading. It is then run again with writes held off, when nothing can be.
     pub(crate) fn read_in_step<T>(
@@ -89,7 +116,7 @@ impl Engine {
         as_of: Option<Instant>,
         read: impl Fn(&Reading) -> Result<Option<T>>,
     ) -> Result<T> {
-        if let Some(answer) = read(&self.reading(as_of))? {
+        if let Some(answer) = read(&self.searchable(as_of)?)? {
             return Ok(answer);
         }
         let mut writer = self.writer.lock();
@@ -99,10 +126,28 @@ impl Engine {
 
     /// Runs `work`. If it succeeds, its changes are on disk and in force when this returns.
     pub(crate) fn write<T>(&self, work: impl FnOnce(&Reading, &mut Transaction<'_>) -> Result<T>) -> Result<T> {
+        self.write_as(self.writer.lock(), work)
+    }
+
+    /// The same, for work that searches its reading.
+    pub(crate) fn search_and_write<T>(
+        &self,
+        work: impl FnOnce(&Reading, &mut Transaction<'_>) -> Result<T>,
+    ) -> Result<T> {
         let mut writer = self.writer.lock();
+        writer.snapshot(self.now())?;
+        self.write_as(writer, work)
+    }
+
+    fn write_as<T>(
+        &self,
+        mut writer: MutexGuard<'_, Writer>,
+        work: impl FnOnce(&Reading, &mut Transaction<'_>) -> Result<T>,
+    ) -> Result<T> {
         let now = self.now();
-        let outcome = writer.write(now, work)?;
-        self.publish(writer.snapshot(now)?);
+        let is_quiet = || now.0.abs_diff(self.last_search.load(Ordering::Relaxed)) > QUIET;
+        let outcome = writer.write(now, is_quiet, work)?;
+        self.publish(writer.latest(now)?);
         // A job that writes in a loop must not keep a revocation waiting.
         MutexGuard::unlock_fair(writer);
         self.prepare_subtrees();
@@ -114,7 +159,7 @@ impl Engine {
     }
 
     pub(crate) fn search(&self, reading: &Reading, subject: &Subject, plan: &Plan) -> Result<Found<Picked>> {
-        search::run(&View::new(&self.snapshot_for(reading), &self.cache, subject), plan)
+        search::run(&View::new(&*self.snapshot_for(reading)?, &self.cache, subject), plan)
     }
 
     pub(crate) fn suggest(
@@ -124,11 +169,11 @@ impl Engine {
         plan: &SuggestPlan,
         limit: usize,
     ) -> Result<Vec<(String, usize)>> {
-        search::suggestions(&View::new(&self.snapshot_for(reading), &self.cache, subject), plan, limit)
+        search::suggestions(&View::new(&*self.snapshot_for(reading)?, &self.cache, subject), plan, limit)
     }
 
     pub(crate) fn fields_in_use(&self, reading: &Reading, subject: &Subject) -> Result<Vec<String>> {
-        search::fields_in_use(&View::new(&self.snapshot_for(reading), &self.cache, subject))
+        search::fields_in_use(&View::new(&*self.snapshot_for(reading)?, &self.cache, subject))
     }
 
     fn prepare_subtrees(&self) {
@@ -145,16 +190,27 @@ impl Engine {
 
     /// The reading's snapshot, with every date up to its instant applied. Each search checks this
     /// for itself, so a date takes effect with no timer; the first to pass one shares its work.
-    fn snapshot_for(&self, reading: &Reading) -> Arc<Snapshot> {
-        let Some(turned) = reading.snapshot.if_turned_by(reading.at).map(Arc::new) else {
-            return Arc::clone(&reading.snapshot);
-        };
-        let is_the_present = turned.access.turning_between(reading.at, self.now()).next().is_none();
-        let mut current = self.current.write();
-        if is_the_present && Arc::ptr_eq(&current, &reading.snapshot) {
-            *current = Arc::clone(&turned);
+    fn snapshot_for(&self, reading: &Reading) -> Result<Arc<Snapshot>> {
+        if reading.snapshot.owed.is_some() {
+            return Err(ErrorCode::Internal.because("a search was given a text index that is behind"));
         }
-        turned
+        let Some(turned) = reading.snapshot.if_turned_by(reading.at).map(Arc::new) else {
+            return Ok(Arc::clone(&reading.snapshot));
+        };
+        if turned.access.turning_between(reading.at, self.now()).next().is_none() {
+            self.replace(&reading.snapshot, &turned);
+        }
+        Ok(turned)
+    }
+
+    /// Publishes a later form of a snapshot, unless a write has come since.
+    fn replace(&self, earlier: &Arc<Snapshot>, later: &Arc<Snapshot>) -> bool {
+        let mut current = self.current.write();
+        let is_current = Arc::ptr_eq(&current, earlier);
+        if is_current {
+            *current = Arc::clone(later);
+        }
+        is_current
     }
 
     /// Only called while the writer is locked, so snapshots are published in order.

@@ -4,13 +4,14 @@ use std::sync::Arc;
 
 use super::access::AccessPostings;
 use super::next_generation;
-use super::text::Layout;
+use super::text::{Layout, Owed};
 use crate::access::{Instant, Subject, When};
 use crate::config::Rules;
 use crate::identity::{Caller, Groups};
 use crate::store::{DocKey, Sequence};
 
 /// Everything as of one write. It never changes; a write publishes a new one.
+#[derive(Clone)]
 pub(super) struct Snapshot {
     pub generation: u64,
     pub sequence: Sequence,
@@ -18,6 +19,8 @@ pub(super) struct Snapshot {
     /// Those of the configuration, and those defined through the API.
     pub groups: Arc<Groups>,
     pub layout: Arc<Layout>,
+    /// While there is one, `layout` is behind and must not be searched.
+    pub owed: Option<Owed>,
     pub access: AccessPostings,
 }
 
@@ -25,10 +28,14 @@ impl Snapshot {
     /// The same at another instant, if any access is different then.
     pub(super) fn if_turned_by(&self, at: Instant) -> Option<Self> {
         self.access.turning_between(self.access.at, at).next()?;
-        let mut access = self.access.clone();
-        access.go_to(at, &self.rules.policy);
-        let (rules, groups, layout) = (Arc::clone(&self.rules), Arc::clone(&self.groups), Arc::clone(&self.layout));
-        Some(Self { generation: next_generation(), sequence: self.sequence, rules, groups, layout, access })
+        let mut turned = Self { generation: next_generation(), ..self.clone() };
+        turned.access.go_to(at, &self.rules.policy);
+        Some(turned)
+    }
+
+    /// The same, once the commit that it was owed has been made.
+    pub(super) fn paid(&self, layout: Arc<Layout>) -> Arc<Self> {
+        Arc::new(Self { generation: next_generation(), layout, owed: None, ..self.clone() })
     }
 }
 

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::access::AccessPostings;
-use super::text::TextIndex;
+use super::text::TextWriter;
 use crate::access::{Access, GroupDefinition};
 use crate::config::Rules;
 use crate::document::Fields;
@@ -16,7 +16,7 @@ pub(crate) struct Transaction<'a> {
     pub documents: Documents<'a>,
     pub(super) rules: &'a Rules,
     pub(super) sequence: Sequence,
-    pub(super) text: &'a mut TextIndex,
+    pub(super) text: &'a mut TextWriter,
     pub(super) access: AccessPostings,
     pub(super) changed: Changed,
 }

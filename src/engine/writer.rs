@@ -7,7 +7,7 @@ use rusqlite::Connection;
 
 use super::access::AccessIndex;
 use super::checkpoint::Checkpoints;
-use super::text::TextIndex;
+use super::text::{TextIndex, TextWriter};
 use super::transaction::Changed;
 use super::{ACCESS_INDEX, Reading, Snapshot, TEXT_INDEX, Transaction, next_generation};
 use crate::access::Instant;
@@ -16,7 +16,7 @@ use crate::error::{ErrorCode, Result};
 use crate::store::{Derived, Documents, Journal, Store, StoredGroups, StoredRoles, Write};
 
 struct Indexes {
-    text: TextIndex,
+    text: TextWriter,
     checkpoints: Checkpoints,
     snapshot: Arc<Snapshot>,
 }
@@ -50,15 +50,26 @@ impl Writer {
         })
     }
 
-    /// The indexes as of the last committed write.
+    /// The indexes as of the last committed write, with nothing owed.
     pub(super) fn snapshot(&mut self, now: Instant) -> Result<Arc<Snapshot>> {
+        let mut indexes = self.take_indexes(now)?;
+        if indexes.snapshot.owed.is_some() {
+            indexes.snapshot = indexes.snapshot.paid(indexes.text.catch_up()?);
+        }
+        Ok(Arc::clone(&self.indexes.insert(indexes).snapshot))
+    }
+
+    /// The same, but perhaps with a commit of the text index owed.
+    pub(super) fn latest(&mut self, now: Instant) -> Result<Arc<Snapshot>> {
         let indexes = self.take_indexes(now)?;
         Ok(Arc::clone(&self.indexes.insert(indexes).snapshot))
     }
 
+    /// `may_owe` says whether the text index's commit can be put off.
     pub(super) fn write<T>(
         &mut self,
         now: Instant,
+        may_owe: impl Fn() -> bool,
         work: impl FnOnce(&Reading, &mut Transaction<'_>) -> Result<T>,
     ) -> Result<T> {
         // Any early return, or a panic in `work`, leaves `self.indexes` empty.
@@ -66,6 +77,7 @@ impl Writer {
         let before = Arc::clone(&indexes.snapshot);
         let write = Write::begin(&mut self.connection)?;
         let sequence = before.sequence.next();
+        indexes.text.begin(may_owe());
         let mut transaction = Transaction {
             documents: Documents(write.connection()),
             rules: &before.rules,
@@ -87,7 +99,7 @@ impl Writer {
             groups = Arc::new(before.rules.groups.over(StoredGroups(write.connection()).all()?));
         }
         if let Some(on_disk) = indexes.checkpoints.take_finished().filter(|_| !self.keeps_journal) {
-            Journal(write.connection()).prune(on_disk)?;
+            Journal(write.connection()).prune(on_disk.with_text_at_most(indexes.text.committed()?))?;
         }
         Journal(write.connection()).advance(sequence, changed.text)?;
         write.commit()?;
@@ -97,16 +109,13 @@ impl Writer {
             return outcome;
         }
 
-        let mut layout = Arc::clone(&before.layout);
-        if changed.text {
-            let committed = indexes.text.commit(sequence).and_then(|()| indexes.text.layout(Some(&layout)));
-            layout = Arc::new(
-                committed.map_err(|error| ErrorCode::Io.because(format!("stored, but not yet searchable: {error}")))?,
-            );
-        }
+        let finished = if changed.text { indexes.text.finish(sequence, may_owe()) } else { Ok(()) };
+        let (layout, owed) = finished
+            .and_then(|()| indexes.text.layout())
+            .map_err(|error| ErrorCode::Io.because(format!("stored, but not yet searchable: {error}")))?;
         let rules = Arc::clone(&before.rules);
         indexes.snapshot =
-            Arc::new(Snapshot { generation: next_generation(), sequence, rules, groups, layout, access });
+            Arc::new(Snapshot { generation: next_generation(), sequence, rules, groups, layout, owed, access });
         indexes.checkpoints.note_changes(changed.documents, &self.store, &before.rules);
         self.indexes = Some(indexes);
         outcome
@@ -117,6 +126,7 @@ impl Writer {
         let Some(indexes) = &mut self.indexes else {
             return Ok(());
         };
+        indexes.text.catch_up()?;
         if let Some(on_disk) =
             indexes.checkpoints.complete(&self.store, &indexes.snapshot.rules)?.filter(|_| !self.keeps_journal)
         {
@@ -124,7 +134,7 @@ impl Writer {
             Journal(write.connection()).prune(on_disk)?;
             write.commit()?;
         }
-        indexes.text.finish_merges()
+        indexes.text.settle()
     }
 
     /// Closes the indexes, lets `replace` change their directories, and goes on under other rules.
@@ -134,8 +144,8 @@ impl Writer {
         now: Instant,
         replace: impl FnOnce(&Path) -> Result<()>,
     ) -> Result<Arc<Snapshot>> {
-        if let Some(mut indexes) = self.indexes.take() {
-            indexes.text.finish_merges()?;
+        if let Some(indexes) = self.indexes.take() {
+            indexes.text.settle()?;
         }
         replace(&self.directory)?;
         let previous = std::mem::replace(&mut self.configured, rules);
@@ -155,7 +165,8 @@ impl Writer {
     }
 
     fn take_indexes(&mut self, now: Instant) -> Result<Indexes> {
-        self.indexes.take().map_or_else(|| self.open_indexes(now), Ok)
+        let usable = self.indexes.take().filter(|indexes| indexes.text.committed().is_ok());
+        usable.map_or_else(|| self.open_indexes(now), Ok)
     }
 
     fn open_indexes(&mut self, now: Instant) -> Result<Indexes> {
@@ -170,12 +181,15 @@ impl Writer {
             .filter(|(_, is_new)| *is_new && !layout.segments.is_empty())
             .map(|(name, _)| name)
             .collect();
+        let text = TextWriter::new(text, layout);
+        let (layout, owed) = text.layout()?;
         let snapshot = Snapshot {
             generation: next_generation(),
             sequence: Journal(store).head(Derived::Access)?,
             groups: Arc::new(rules.groups.over(StoredGroups(store).all()?)),
             rules,
-            layout: Arc::new(layout),
+            layout,
+            owed,
             access,
         };
         Ok(Indexes { text, checkpoints: Checkpoints::new(access_index), snapshot: Arc::new(snapshot) })

@@ -113,6 +113,11 @@ impl Field {
         self.name == named.name || (named.kind == FieldKind::Untyped && has_stem())
     }
 
+    /// Whether it is read into the document's access, and not stored as a field.
+    pub(crate) fn is_access(&self) -> bool {
+        matches!(self.used_as, FieldUse::Holders(_) | FieldUse::Visibility | FieldUse::Dated(_))
+    }
+
     pub(crate) fn update_permission(&self) -> Permission {
         match self.name.starts_with("all_text") || self.requires.has(Permission::READ_FILES) {
             true => Permission::UPDATE_FILES,

@@ -10,7 +10,7 @@ use super::ancestry::Placed;
 use crate::access::{Access, DatedField, FlatEdit, Lineage, PARENT_FIELD, Permission};
 use crate::document::{ACCESS_KEY, Amendment, Fields, copy_to_access, governed_by, is_access_data, memberships, place};
 use crate::error::Result;
-use crate::fields::{FieldUse, ID_FIELD};
+use crate::fields::ID_FIELD;
 
 /// What an amendment comes to.
 #[derive(Default)]
@@ -46,14 +46,20 @@ impl Batch<'_, '_> {
         let (id, policy) = (&amendment.id, &self.rules.policy);
         let released = stored.entry.access.as_if_released();
         let before = Lineage { access: &released, ..stored.lineage(self.author.reading.when()) };
-        let fields = self.ancestry.documents.fields(stored.entry.key, |_| true)?;
+        // A change of access alone never unpacks or rewrites a long text.
+        let edits_fields = amendment.fields.iter().any(|edit| !self.rules.fields.field(&edit.name).is_access());
+        let is_needed = |name: &str| edits_fields || is_access_data(name, policy);
+        let fields = self.ancestry.documents.fields(stored.entry.key, is_needed)?;
         let were_memberships = memberships(&fields);
         let Edited { fields, changed, flat } = self.edited(amendment, Some(stored), fields, before)?;
         let mut moves: BTreeMap<_, _> = were_memberships.into_keys().map(|name| (name, Vec::new())).collect();
         moves.extend(memberships(&fields));
         moves.retain(|name, _| changed.contains(name));
         if flat.is_none() && moves.is_empty() && !changed.iter().any(|name| is_access_data(name, policy)) {
-            return self.transaction.put(Some(&stored.entry), id, &fields, &stored.entry.access);
+            return match edits_fields {
+                true => self.transaction.put(Some(&stored.entry), id, &fields, &stored.entry.access),
+                false => Ok(()),
+            };
         }
         let mut access = flat.as_ref().map_or_else(|| Ok(released.clone()), |flat| flat.applied_to(before))?;
         copy_to_access(&fields, &mut access, policy);
@@ -66,7 +72,10 @@ impl Batch<'_, '_> {
         let after = Lineage { access: &access.as_if_released(), ancestors: &ancestors, when: before.when };
         let surprises = flat.map(|flat| flat.surprises(before, after)).unwrap_or_default();
         self.ancestry.note_write(id, Some(stored), Some(&access))?;
-        self.transaction.put(Some(&stored.entry), id, &fields, &access)?;
+        match edits_fields {
+            true => self.transaction.put(Some(&stored.entry), id, &fields, &access)?,
+            false => self.transaction.set_access(&stored.entry, &access)?,
+        }
         let surprises = surprises.into_iter().map(|surprise| format!("{} {surprise}", place(id)));
         warnings.into_iter().chain(surprises).for_each(|warning| self.warn(warning));
         Ok(())
@@ -87,7 +96,7 @@ impl Batch<'_, '_> {
             let field = self.rules.fields.field(&edit.name);
             let check = |needed| sight.iter().try_for_each(|sight| self.author.check_edits(sight, &field, needed));
             check(None)?;
-            if !matches!(field.used_as, FieldUse::Ordinary | FieldUse::Refused(_)) {
+            if field.is_access() {
                 // Even if nothing would change: whether it would depends on names that are hidden.
                 check(Some(Permission::MANAGE))?;
                 edit.note_in(edited.flat.get_or_insert_default(), &field, before)?;

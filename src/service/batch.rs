@@ -8,7 +8,7 @@ use super::{Stackgate, Written, template_of};
 use crate::access::{Access, AccessObject, AccessPatch, Origin, Source, Template};
 use crate::config::Rules;
 use crate::document::place;
-use crate::engine::Transaction;
+use crate::engine::{Reading, Transaction};
 use crate::error::{Error, ErrorCode, Result};
 use crate::fields::value;
 use crate::identity::Caller;
@@ -23,9 +23,19 @@ impl Stackgate {
     ///
     /// Writes take turns, so `changes` must not start another.
     pub fn write(&self, caller: &Caller, changes: impl FnOnce(&mut Batch<'_, '_>) -> Result<()>) -> Result<Written> {
+        self.write_batch(caller, false, changes)
+    }
+
+    /// `searches` says whether `changes` will search the index as it was when the write began.
+    pub(super) fn write_batch(
+        &self,
+        caller: &Caller,
+        searches: bool,
+        changes: impl FnOnce(&mut Batch<'_, '_>) -> Result<()>,
+    ) -> Result<Written> {
         let caller = &self.vetted(caller)?;
         Author::check_writes(caller)?;
-        self.engine.write(|reading, transaction| {
+        let work = |reading: &Reading, transaction: &mut Transaction<'_>| {
             super::keys::check_not_revoked(transaction.documents.0, caller)?;
             let mut batch = Batch {
                 ancestry: Ancestry::new(transaction.documents),
@@ -40,7 +50,8 @@ impl Stackgate {
             let more = batch.unlisted_warnings;
             batch.written.warnings.extend((more > 0).then(|| format!("there are {more} more warnings like these")));
             batch.failure.map_or(Ok(batch.written), Err)
-        })
+        };
+        if searches { self.engine.search_and_write(work) } else { self.engine.write(work) }
     }
 }
 

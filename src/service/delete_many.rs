@@ -20,7 +20,7 @@ impl Stackgate {
         query: impl FnOnce(&Reading) -> Result<Query>,
         then: impl FnOnce(&mut Batch<'_, '_>) -> Result<()>,
     ) -> Result<Written> {
-        self.write(caller, |batch| {
+        self.write_batch(caller, true, |batch| {
             let author = &batch.author;
             let subject = Subject { holds_everything: author.is_operator(), ..author.subject.clone() };
             let keys = self.engine.keys_matching(author.reading, &subject, &query(author.reading)?)?;

@@ -73,7 +73,7 @@ impl Stackgate {
         let Some(plan) = SuggestPlan::new(text)? else {
             return Ok(Vec::new());
         };
-        let reading = self.engine.reading(caller.as_of);
+        let reading = self.engine.searchable(caller.as_of)?;
         let words = self.engine.suggest(&reading, &reading.subject(caller), &plan, limit)?;
         Ok(words.into_iter().map(|(word, count)| (format!("{}{word}", plan.typed_before), count)).collect())
     }
@@ -81,7 +81,7 @@ impl Stackgate {
     /// The indexed fields in which the caller can find anything.
     pub(crate) fn fields_in_use(&self, caller: &Caller) -> Result<Vec<std::sync::Arc<Field>>> {
         let caller = &self.vetted(caller)?;
-        let reading = self.engine.reading(caller.as_of);
+        let reading = self.engine.searchable(caller.as_of)?;
         let names = self.engine.fields_in_use(&reading, &reading.subject(caller))?;
         Ok(names.iter().map(|name| reading.rules().fields.field(name)).collect())
     }

@@ -30,6 +30,13 @@ pub(crate) struct Heads {
     text: Sequence,
 }
 
+impl Heads {
+    /// The text index can be behind the store, and the journal must keep what it would have to replay.
+    pub(crate) fn with_text_at_most(self, on_disk: Sequence) -> Self {
+        if on_disk < self.text { Self { access: on_disk, text: on_disk } } else { self }
+    }
+}
+
 #[derive(Clone, Copy)]
 pub(crate) struct Journal<'a>(pub &'a Connection);
 

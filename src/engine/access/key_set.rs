@@ -11,6 +11,8 @@ const SHORTEST_BITMAP: usize = 256;
 pub(in crate::engine) struct KeySet {
     /// The same in each later version of the set, so that a cached form can be patched. `None` for a set that is not worth caching.
     pub lineage: Option<u64>,
+    /// No other set, and no other version of this one, has the same.
+    pub version: u64,
     len: usize,
     keys: Keys,
 }
@@ -23,7 +25,7 @@ enum Keys {
 
 impl Default for KeySet {
     fn default() -> Self {
-        Self { lineage: Some(next_generation()), len: 0, keys: Keys::Sorted(Vec::new()) }
+        Self { lineage: Some(next_generation()), version: next_generation(), len: 0, keys: Keys::Sorted(Vec::new()) }
     }
 }
 
@@ -79,6 +81,7 @@ impl KeySet {
     }
 
     pub(super) fn insert(&mut self, DocKey(key): DocKey) {
+        self.version = next_generation();
         match &mut self.keys {
             Keys::Sorted(keys) => {
                 let place = if keys.last() < Some(&key) { Err(keys.len()) } else { keys.binary_search(&key) };
@@ -96,6 +99,7 @@ impl KeySet {
     }
 
     pub(super) fn remove(&mut self, DocKey(key): DocKey) {
+        self.version = next_generation();
         match &mut self.keys {
             Keys::Sorted(keys) => {
                 if let Ok(place) = keys.binary_search(&key) {

@@ -10,7 +10,7 @@ use crate::store::DocKey;
 
 impl Engine {
     pub(crate) fn keys_matching(&self, reading: &Reading, subject: &Subject, query: &Query) -> Result<Vec<DocKey>> {
-        let snapshot = self.snapshot_for(reading);
+        let snapshot = self.snapshot_for(reading)?;
         let slots = evaluate::matching(&View::new(&snapshot, &self.cache, subject), query)?;
         let keys = snapshot
             .layout

@@ -1,73 +1,79 @@
 //! Counting a field's values over some documents.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use tantivy::schema::IndexRecordOption;
 
 use super::View;
-use super::view::Listing;
+use super::counted::{Counts, Listing};
+use super::selection::{Selection, Visible};
+use super::view::Holdings;
 use super::words::scan;
 use crate::access::{FlatField, Permission};
-use crate::engine::bitmap::{Bitmap, count_in_both, ones};
+use crate::engine::bitmap::{Bitmap, count_in_both};
+use crate::engine::cache::{CacheKey, Cached};
 use crate::engine::derived::each_block;
 use crate::engine::text::terms::{self, Form};
 use crate::error::Result;
 use crate::fields::{Field, FieldUse};
 use crate::query::ValueCounts;
 
-/// Encoded values, each with its number of documents, in no order.
-pub(super) type Counts<'a> = Vec<(&'a [u8], u64)>;
-
-/// Hands `read` the values that `slots` have. A value with no document among them is there, with
+/// Hands `read` the values that a selection has. A value with no document among them is there, with
 /// a count of zero, only if that was asked for and a document that the caller can see has it.
 pub(super) fn with_counts<T>(
     view: &View<'_>,
-    slots: &Bitmap,
+    selection: &Selection<'_>,
     wanted: &ValueCounts,
     read: impl FnOnce(Counts<'_>) -> T,
 ) -> Result<T> {
     if wanted.least > 0 {
-        return among(view, slots, wanted, read);
+        return among(view, selection, wanted, read);
     }
-    let outcome = among(view, &view.discoverable(), wanted, |all| {
-        among(view, slots, wanted, |some| {
-            let some: HashMap<&[u8], u64> = some.into_iter().collect();
-            read(all.into_iter().map(|(bytes, _)| (bytes, some.get(bytes).copied().unwrap_or(0))).collect())
+    let outcome = among(view, &Selection::new(&view.discoverable()), wanted, |all| {
+        among(view, selection, wanted, |some| {
+            let some: HashMap<&[u8], u64> = some.into_listing().into_iter().collect();
+            let all = all.into_listing().into_iter().map(|(bytes, _)| (bytes, some.get(bytes).copied().unwrap_or(0)));
+            read(Vec::from_iter(all).into())
         })
     });
     outcome?
 }
 
-fn among<T>(view: &View<'_>, slots: &Bitmap, wanted: &ValueCounts, read: impl FnOnce(Counts<'_>) -> T) -> Result<T> {
-    let (field, mut counted) = (wanted.field.as_ref(), slots.clone());
-    counted.keep_only(&view.holding(field.requires));
-    let read = |mut counts: Counts<'_>| {
-        counts.retain(|(_, count)| *count > 0);
-        read(counts)
-    };
-    Ok(match &field.used_as {
+fn among<T>(
+    view: &View<'_>,
+    selection: &Selection<'_>,
+    wanted: &ValueCounts,
+    read: impl FnOnce(Counts<'_>) -> T,
+) -> Result<T> {
+    let field = wanted.field.as_ref();
+    let (visible, words) = (selection.where_holding(view, field.requires), &mut HashMap::new());
+    let counted = &visible.slots;
+    let mut listing: Listing<'_> = match &field.used_as {
         FieldUse::Ordinary if !field.kind.has_values() => {
-            let words = of_words(view, &counted, field, &wanted.prefix)?;
-            read(words.iter().map(|(word, count)| (word.as_bytes(), *count)).collect())
+            *words = of_words(view, counted, field, &wanted.prefix)?;
+            words.iter().map(|(word, count)| (word.as_bytes(), *count)).collect()
         }
-        FieldUse::Ordinary | FieldUse::Dated(_) => by_column(view, &counted, field, read)?,
+        FieldUse::Ordinary | FieldUse::Dated(_) => return by_column(view, &visible, field, read),
         FieldUse::Visibility => {
             let each = view.parts.visibilities(field).into_iter();
-            read(each.map(|(name, slots)| (name.as_bytes(), count_in_both(slots.words(), counted.words()))).collect())
+            each.map(|(name, slots)| (name.as_bytes(), count_in_both(slots.words(), counted.words()))).collect()
         }
-        FieldUse::Holders(flat) => read(of_holders(view, &counted, flat)),
-        FieldUse::Refused(_) => read(Vec::new()),
-    })
+        FieldUse::Holders(flat) => of_holders(view, counted, flat),
+        FieldUse::Refused(_) => Vec::new(),
+    };
+    listing.retain(|(_, count)| *count > 0);
+    Ok(read(listing.into()))
 }
 
-fn of_holders<'a>(view: &View<'a>, counted: &Bitmap, flat: &FlatField) -> Counts<'a> {
+fn of_holders<'a>(view: &View<'a>, counted: &Bitmap, flat: &FlatField) -> Listing<'a> {
     let mut managed = counted.clone();
     managed.keep_only(&view.holding(Permission::MANAGE.into()));
     let manages_any = !managed.is_empty();
     let mut unmanaged = counted.clone();
     unmanaged.remove_all(&managed);
     let counts = view.snapshot.access.holders.all(flat.kind).map(|(name, holder)| {
-        let Listing { own, others } = view.listing(flat, name, holder);
+        let Holdings { own, others } = view.holdings(flat, name, holder);
         let count = match manages_any && !others.is_empty() {
             true => view.parts.count_among(others, &managed) + view.parts.count_among(own, &unmanaged),
             false => view.parts.count_among(own, counted),
@@ -77,23 +83,41 @@ fn of_holders<'a>(view: &View<'a>, counted: &Bitmap, flat: &FlatField) -> Counts
     counts.collect()
 }
 
-fn by_column<T>(view: &View<'_>, counted: &Bitmap, field: &Field, read: impl FnOnce(Counts<'_>) -> T) -> Result<T> {
-    let columns = view.layout.segments.iter().map(|segment| view.column(segment, field)).collect::<Result<Vec<_>>>()?;
-    let mut totals: HashMap<&[u8], u64> = HashMap::new();
-    for (segment, column) in view.layout.segments.iter().zip(&columns) {
-        let mut counts = vec![0u32; column.value_count()];
-        ones(segment.part_of(counted).iter().copied()).for_each(|doc| {
-            for ordinal in column.of_document(doc) {
-                if let Some(count) = counts.get_mut(*ordinal as usize) {
-                    *count += 1;
-                }
+/// For each of a dictionary's values, its ordinal in another that has it.
+struct Places(Vec<Option<u32>>);
+
+impl Cached for Places {
+    fn bytes(&self) -> usize {
+        size_of_val(&self.0[..])
+    }
+}
+
+/// The other cohorts' counts are added to those of the first, which has most of the values.
+fn by_column<T>(view: &View<'_>, visible: &Visible, field: &Field, read: impl FnOnce(Counts<'_>) -> T) -> Result<T> {
+    let cohorts = &view.layout.cohorts;
+    let columns = cohorts.iter().map(|cohort| view.column(cohort, field)).collect::<Result<Vec<_>>>()?;
+    let Some(first) = columns.first() else { return Ok(read(Vec::new().into())) };
+    let code = view.layout.codes.code(&field.name).filter(|_| field.used_as == FieldUse::Ordinary);
+    let (mut totals, mut others) = (visible.counts(view, 0, first, code), HashMap::<&[u8], u64>::new());
+    for (position, column) in columns.iter().enumerate().skip(1) {
+        let find = || {
+            Ok(Places(
+                column.dictionary.values().map(|value| Some(first.dictionary.find(value).ok()? as u32)).collect(),
+            ))
+        };
+        let key = code.map(|code| CacheKey::Places { cohort: cohorts[position].id, among: cohorts[0].id, code });
+        let places = key.map_or_else(|| find().map(Arc::new), |key| view.cache.get_or_make(key, find))?;
+        for (ordinal, (count, place)) in
+            visible.counts(view, position, column, code).into_iter().zip(&places.0).enumerate()
+        {
+            match place.and_then(|place| totals.get_mut(place as usize)) {
+                Some(total) => *total += count,
+                None if count > 0 => *others.entry(column.dictionary.value(ordinal)).or_default() += u64::from(count),
+                None => {}
             }
-        });
-        for (ordinal, count) in counts.into_iter().enumerate().filter(|(_, count)| *count > 0) {
-            *totals.entry(column.value(ordinal)).or_default() += u64::from(count);
         }
     }
-    Ok(read(totals.into_iter().collect()))
+    Ok(read(Counts::new(&first.dictionary, totals, others.into_iter().collect())))
 }
 
 fn of_words(view: &View<'_>, counted: &Bitmap, field: &Field, prefix: &str) -> Result<HashMap<String, u64>> {

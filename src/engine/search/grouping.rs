@@ -6,6 +6,7 @@ use serde_json::Value;
 
 use super::matches::Matches;
 use super::rank::Ranker;
+use super::selection::Selection;
 use super::{Listed, View, counts, order, values};
 use crate::error::Result;
 use crate::fields::value;
@@ -40,8 +41,12 @@ pub(super) fn groups(
     }
     let count = || {
         let slots = matches.clone().into_slots(view.layout);
-        let values =
-            counts::with_counts(view, &slots, &ValueCounts::commonest(Arc::clone(field), 0), |counts| counts.len())?;
+        let values = counts::with_counts(
+            view,
+            &Selection::new(&slots),
+            &ValueCounts::commonest(Arc::clone(field), 0),
+            |counts| counts.len(),
+        )?;
         without_value().map(|rest: Matches| values + usize::from(rest.count() > 0))
     };
     Ok(Groups { count: grouping.counts_groups.then(count).transpose()?, groups })
@@ -49,9 +54,7 @@ pub(super) fn groups(
 
 fn leading_values(view: &View<'_>, matches: &Matches, window: &Window, grouping: &Grouping) -> Result<Vec<SortValue>> {
     let key = SortKey::new(SortBy::Field(Arc::clone(&grouping.field)), false);
-    let readers =
-        view.layout.segments.iter().map(|segment| Ok((segment.end_slot(), Ranker::new(view, segment, &key)?)));
-    let readers = readers.collect::<Result<Vec<_>>>()?;
+    let readers = Ranker::for_each_segment(view, &key)?;
     let wanted = window.offset.saturating_add(window.limit);
     let mut best = Window { offset: 0, limit: wanted, ..window.clone() };
     loop {
@@ -59,7 +62,9 @@ fn leading_values(view: &View<'_>, matches: &Matches, window: &Window, grouping:
         let page = order::page(view, matches, &best)?;
         let (mut values, mut seen) = (Vec::new(), std::collections::HashSet::new());
         for picked in &page.hits {
-            let Some((_, reader)) = readers.iter().find(|(end, _)| picked.found.slot < *end) else { continue };
+            let Some(reader) = readers.iter().find(|reader| picked.found.slot < reader.segment.end_slot()) else {
+                continue;
+            };
             let value = reader.value(picked.found)?;
             if values.len() < wanted && seen.insert(value.clone()) {
                 values.push(value);

@@ -3,6 +3,7 @@
 
 use std::sync::Arc;
 
+use super::selection::Selection;
 use super::{View, counts, evaluate, values};
 use crate::engine::bitmap::Bitmap;
 use crate::error::Result;
@@ -18,13 +19,14 @@ pub(super) fn matching(view: &View<'_>, join: &Join) -> Result<Arc<Bitmap>> {
 }
 
 fn step(view: &View<'_>, Join { from, to, .. }: &Join, slots: &Bitmap) -> Result<Arc<Bitmap>> {
-    let held = counts::with_counts(view, slots, &ValueCounts::commonest(Arc::clone(from), 0), |counts| {
-        let encoded = |bytes: &[u8]| match from.kind == to.kind {
-            true => Some(bytes.to_vec()),
-            false => value::encode(to.kind, &value::decode(from.kind, bytes)).ok().flatten(),
-        };
-        counts.into_iter().filter_map(|(bytes, _)| encoded(bytes)).collect()
-    })?;
+    let held =
+        counts::with_counts(view, &Selection::new(slots), &ValueCounts::commonest(Arc::clone(from), 0), |counts| {
+            let encoded = |bytes: &[u8]| match from.kind == to.kind {
+                true => Some(bytes.to_vec()),
+                false => value::encode(to.kind, &value::decode(from.kind, bytes)).ok().flatten(),
+            };
+            counts.into_listing().into_iter().filter_map(|(bytes, _)| encoded(bytes)).collect()
+        })?;
     values::matching(view, to, &ValueTest::AnyOf(held))
 }
 

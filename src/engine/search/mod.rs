@@ -5,6 +5,8 @@
 //! a subject, and keeps only the documents on which they may see the field.
 
 mod all;
+mod contenders;
+mod counted;
 mod counts;
 mod descendants;
 mod evaluate;
@@ -20,6 +22,7 @@ mod parts;
 mod phrase;
 mod rank;
 mod relevance;
+mod selection;
 mod sources;
 mod suggest;
 mod tally;
@@ -39,10 +42,10 @@ pub(super) use suggest::suggestions;
 pub(crate) use tally::Tally;
 pub(super) use view::View;
 
-use crate::engine::bitmap::Bitmap;
 use crate::error::Result;
 use crate::query::{Ignored, Plan, Query};
 use matches::Matches;
+use selection::Selection;
 
 pub(super) fn run(view: &View<'_>, plan: &Plan) -> Result<Found<Picked>> {
     // One score for all is no reason to list a million matches one by one.
@@ -67,15 +70,17 @@ pub(super) fn run(view: &View<'_>, plan: &Plan) -> Result<Found<Picked>> {
     flat_score.inspect(|score| found.score_all(*score));
     if !plan.facets.is_empty() {
         let (counter, all) = (tally::Counter::new(view), matches.into_slots(view.layout));
+        let all = Selection::new(&all);
         for facet in &plan.facets {
-            let wider =
-                |start: Arc<Bitmap>| narrowed(Matches::Unscored(start), &facet.ignored.filters).into_slots(view.layout);
-            let slots = match before_filters.as_ref().filter(|_| keeps_query(&facet.ignored)) {
-                Some(start) => wider(Arc::clone(start)),
-                None if facet.ignored.query => wider(view.discoverable()),
-                None => Arc::clone(&all),
+            let wider_start = match before_filters.as_ref().filter(|_| keeps_query(&facet.ignored)) {
+                Some(start) => Some(Arc::clone(start)),
+                None => facet.ignored.query.then(|| view.discoverable()),
             };
-            found.tallies.push(counter.tally(&slots, &facet.counted)?);
+            let wider = wider_start
+                .map(|start| narrowed(Matches::Unscored(start), &facet.ignored.filters).into_slots(view.layout));
+            found
+                .tallies
+                .push(counter.tally(wider.as_deref().map(Selection::new).as_ref().unwrap_or(&all), &facet.counted)?);
         }
     }
     if let Some(spelling) = plan.spelling.as_ref().filter(|spelling| found.listed.total <= spelling.most_matches) {

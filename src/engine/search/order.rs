@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 
 use super::View;
+use super::contenders::{self, SMALLEST_BUFFER};
 use super::matches::{Match, Matches, in_segment};
 use super::rank::Ranker;
 use crate::engine::bitmap::ones;
@@ -11,8 +12,8 @@ use crate::error::Result;
 use crate::query::{Position, SortBy, Window};
 use crate::store::DocKey;
 
-/// Candidates are gathered to at least this many before the worst are dropped.
-const SMALLEST_BUFFER: usize = 64;
+/// For so few matches, as in a fetch, nothing is worth loading into memory.
+const FEW: u64 = 16;
 
 #[derive(Default)]
 pub(super) struct Page {
@@ -45,18 +46,19 @@ pub(super) fn page(view: &View<'_>, matches: &Matches, window: &Window) -> Resul
         return Ok(Page::default());
     }
     let end = window.offset.saturating_add(window.limit);
-    let rankers = view
-        .layout
-        .segments
-        .iter()
-        .map(|segment| window.sort.iter().map(|key| Ranker::new(view, segment, key)).collect());
-    let rankers: Vec<Vec<Ranker<'_>>> = rankers.collect::<Result<_>>()?;
+    let by_key = window.sort.iter().map(|key| Ranker::for_each_segment(view, key));
+    let mut by_key: Vec<Vec<Ranker<'_>>> = by_key.collect::<Result<_>>()?;
+    let leading = window.sort.iter().position(|key| !matches!(key.by, SortBy::Score));
+    if let (Matches::Unscored(_), Some(leading)) = (matches, leading.filter(|_| matches.count() > FEW)) {
+        by_key[leading].iter_mut().try_for_each(|ranker| ranker.prepare_to_lead(view))?;
+    }
     // One more than the page needs shows whether another page follows.
     let wanted = end.saturating_add(1);
-    let contenders = best_scoring(matches, window, wanted);
+    let contenders = contenders::of(view.layout, matches, (window, &by_key), wanted);
     let matches = contenders.as_ref().unwrap_or(matches);
     let mut candidates = Vec::new();
-    for (segment, rankers) in view.layout.segments.iter().zip(&rankers) {
+    for (position, segment) in view.layout.segments.iter().enumerate() {
+        let rankers = &Vec::from_iter(by_key.iter().map(|each| &each[position]));
         let Some((id, others)) = rankers.split_last() else { continue };
         for found in best_in_segment(segment, rankers, matches, window, wanted)? {
             let position = Position(others.iter().map(|ranker| ranker.value(found)).collect::<Result<_>>()?);
@@ -88,37 +90,9 @@ pub(super) fn page(view: &View<'_>, matches: &Matches, window: &Window) -> Resul
     })
 }
 
-/// When the best scores come first, a cheap pass rules out all but the top few and their ties.
-fn best_scoring(matches: &Matches, window: &Window, wanted: usize) -> Option<Matches> {
-    let is_best_first = window.sort.first().is_some_and(|key| matches!(key.by, SortBy::Score) && key.descending);
-    let Matches::Scored(matches) = matches else { return None };
-    if !is_best_first || window.after.is_some() || matches.len() <= wanted {
-        return None;
-    }
-    let (mut kept, mut lowest) = (Vec::new(), 0.0);
-    let narrow = |kept: &mut Vec<Match>| {
-        let mut scores: Vec<f32> = kept.iter().map(|each| each.score).collect();
-        let lowest = *scores.select_nth_unstable_by(wanted - 1, |one, other| other.total_cmp(one)).1;
-        kept.retain(|each| each.score >= lowest);
-        lowest
-    };
-    let mut room = SMALLEST_BUFFER.max(2 * wanted);
-    for each in matches {
-        if each.score >= lowest {
-            kept.push(*each);
-            if kept.len() >= room {
-                lowest = narrow(&mut kept);
-                room = room.max(2 * kept.len());
-            }
-        }
-    }
-    narrow(&mut kept);
-    Some(Matches::Scored(kept))
-}
-
 fn best_in_segment(
     segment: &Segment,
-    rankers: &[Ranker<'_>],
+    rankers: &[&Ranker<'_>],
     matches: &Matches,
     window: &Window,
     wanted: usize,
@@ -141,7 +115,7 @@ fn best_in_segment(
 
 /// The first `wanted` matches after the cursor, in no order.
 struct Best<'a> {
-    rankers: &'a [Ranker<'a>],
+    rankers: &'a [&'a Ranker<'a>],
     wanted: usize,
     after: Option<Vec<u64>>,
     /// The ranks of the last match that is still in the running.

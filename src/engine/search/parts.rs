@@ -2,7 +2,10 @@
 //!
 //! Nothing here knows who is asking. What it gives is unfiltered, and only [`super::View`] uses it.
 
+use std::hash::BuildHasher;
 use std::sync::Arc;
+
+use rustc_hash::FxBuildHasher;
 
 use super::descendants;
 use crate::access::{Agent, AgentKind, Applies, FOLLOWS_PARENT, Permission, Policy, RESTRICTED};
@@ -16,6 +19,9 @@ use crate::store::DocKey;
 
 /// From this many documents, a set has its bitmap cached. Fewer are set bit by bit.
 const LARGE: usize = 512;
+
+/// From this many documents in all, the union of small sets is cached, for the next request that has the same.
+const MANY: usize = 16_384;
 
 /// The documents of a key set, or with `passing`, the descendants that it reaches from them.
 #[derive(Clone)]
@@ -34,6 +40,18 @@ struct CachedSet {
 impl Cached for CachedSet {
     fn bytes(&self) -> usize {
         self.slots.bytes()
+    }
+}
+
+struct CachedUnion {
+    /// Sorted.
+    versions: Vec<u64>,
+    slots: Bitmap,
+}
+
+impl Cached for CachedUnion {
+    fn bytes(&self) -> usize {
+        size_of_val(&self.versions[..]) + self.slots.bytes()
     }
 }
 
@@ -109,12 +127,17 @@ impl<'a> Parts<'a> {
     }
 
     pub(super) fn union<'p>(self, parts: impl Iterator<Item = &'p Part>) -> Arc<Bitmap> {
-        let is_cached = |part: &&Part| part.passing.is_none() && part.set.lineage.is_some() && part.set.len() >= LARGE;
-        let (large, others): (Vec<_>, Vec<_>) = parts.partition(is_cached);
+        let is_lasting = |part: &&Part| part.passing.is_none() && part.set.lineage.is_some();
+        let (lasting, mut others): (Vec<_>, Vec<_>) = parts.partition(is_lasting);
+        let (large, mut small): (Vec<_>, Vec<_>) = lasting.into_iter().partition(|part| part.set.len() >= LARGE);
         let mut large = large.into_iter().map(|part| self.cached(&part.set));
         let mut union = large.next().unwrap_or_else(|| Arc::new(self.snapshot.layout.no_slots()));
         for slots in large {
             Arc::make_mut(&mut union).add_all(&slots);
+        }
+        match small.iter().map(|part| part.set.len()).sum::<usize>() >= MANY {
+            true => Arc::make_mut(&mut union).add_all(&self.cached_union(&small).slots),
+            false => others.append(&mut small),
         }
         for Part { set, passing } in others {
             match passing {
@@ -170,6 +193,18 @@ impl<'a> Parts<'a> {
             slots
         });
         Arc::clone(&self.cache.put(cache_key, CachedSet { source: Arc::clone(set), slots: Arc::new(slots) }).slots)
+    }
+
+    fn cached_union(self, parts: &[&Part]) -> Arc<CachedUnion> {
+        let mut versions = Vec::from_iter(parts.iter().map(|part| part.set.version));
+        versions.sort_unstable();
+        let key =
+            CacheKey::Union { layout: self.snapshot.layout.generation, digest: FxBuildHasher.hash_one(&versions) };
+        self.cache.get::<CachedUnion>(key).filter(|same| same.versions == versions).unwrap_or_else(|| {
+            let mut slots = self.snapshot.layout.no_slots();
+            parts.iter().for_each(|part| self.add(&part.set, &mut slots));
+            self.cache.put(key, CachedUnion { versions, slots })
+        })
     }
 
     /// Another version's slots, corrected for the few keys that differ.

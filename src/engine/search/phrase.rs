@@ -20,13 +20,14 @@ impl Word {
         each.min().unwrap_or(TERMINATED)
     }
 
-    /// Where the word is in a document, each position moved on by `offset`.
-    fn positions(&mut self, doc: DocId, offset: usize, positions: &mut Vec<u32>) {
+    fn positions(&mut self, doc: DocId, positions: &mut Vec<u32>) {
         positions.clear();
         for form in self.0.iter_mut().filter(|form| form.doc() == doc) {
-            form.append_positions_with_offset(offset as u32, positions);
+            form.append_positions_with_offset(0, positions);
         }
-        positions.sort_unstable();
+        if self.0.len() > 1 {
+            positions.sort_unstable();
+        }
     }
 }
 
@@ -46,42 +47,58 @@ pub(super) fn add_occurrences(
         |term: &TermInfo| segment.words.read_postings_from_terminfo(term, IndexRecordOption::WithFreqsAndPositions);
     let words = terms.iter().map(|forms| forms.iter().map(open).collect::<Result<_, _>>().map(Word));
     let mut words: Vec<Word> = words.collect::<Result<_, _>>().map_err(failed)?;
-    let (mut ends, mut positions) = (Vec::new(), Vec::new());
-    let mut doc = 0;
+    let mut rarest_first = Vec::from_iter(0..words.len());
+    rarest_first.sort_by_key(|word| terms[*word].iter().map(|form| u64::from(form.doc_freq)).sum::<u64>());
+    let (mut places, mut at, mut doc) = (vec![Vec::new(); words.len()], vec![0; words.len()], 0);
     while doc != TERMINATED {
-        if let Some(later) = words.iter_mut().map(|word| word.seek(doc)).find(|reached| *reached != doc) {
+        if let Some(later) = rarest_first.iter().map(|word| words[*word].seek(doc)).find(|reached| *reached != doc) {
             doc = later;
             continue;
         }
         let slot = segment.first_slot + doc;
-        if visible.contains(slot) && slop > 0 {
-            let mut places = vec![Vec::new(); words.len()];
-            words.iter_mut().zip(&mut places).for_each(|(word, places)| word.positions(doc, 0, places));
-            let score = loose_frequency(&places, slop);
+        let may_hold = visible.contains(slot)
+            && words.iter_mut().enumerate().all(|(turn, word)| {
+                word.positions(doc, &mut places[turn]);
+                turn == 0 || come_close(&places[turn - 1], &places[turn], slop)
+            });
+        if may_hold {
+            let score = if slop == 0 { exact_frequency(&places) } else { loose_frequency(&places, &mut at, slop) };
             matches.extend((score > 0.0).then_some(Match { slot, score }));
-        } else if visible.contains(slot) {
-            // Moved on by its distance from the end, each word of an occurrence has the same position.
-            for (from_end, word) in words.iter_mut().rev().enumerate() {
-                if from_end == 0 {
-                    word.positions(doc, 0, &mut ends);
-                } else if !ends.is_empty() {
-                    word.positions(doc, from_end, &mut positions);
-                    ends.retain(|end| positions.binary_search(end).is_ok());
-                }
-            }
-            if !ends.is_empty() {
-                matches.push(Match { slot, score: ends.len() as f32 });
-            }
         }
         doc += 1;
     }
     Ok(())
 }
 
+/// Whether the later word is anywhere within `slop` moves of following the earlier. Most documents
+/// that have both fail this, which is quicker than finding that they have no occurrence.
+fn come_close(earlier: &[u32], later: &[u32], slop: u32) -> bool {
+    let (mut one, mut other) = (0, 0);
+    while let (Some(first), Some(second)) = (earlier.get(one), later.get(other)) {
+        let gap = i64::from(*second) - i64::from(*first) - 1;
+        if gap.abs() <= i64::from(slop) {
+            return true;
+        }
+        (one, other) = (one + usize::from(gap > 0), other + usize::from(gap < 0));
+    }
+    false
+}
+
+fn exact_frequency(places: &[Vec<u32>]) -> f32 {
+    let Some((starts, rest)) = places.split_first() else { return 0.0 };
+    let goes_on = |start: &&u32| {
+        (1..)
+            .zip(rest)
+            .all(|(step, places)| start.checked_add(step).is_some_and(|at| places.binary_search(&at).is_ok()))
+    };
+    starts.iter().filter(goes_on).count() as f32
+}
+
 /// Slides a window over the words' positions. Each time that its hindmost word overtakes another,
 /// the narrowest width so far is one occurrence.
-fn loose_frequency(places: &[Vec<u32>], slop: u32) -> f32 {
-    let mut window = Sliding { places, at: vec![0; places.len()] };
+fn loose_frequency(places: &[Vec<u32>], at: &mut [usize], slop: u32) -> f32 {
+    at.fill(0);
+    let mut window = Sliding { places, at };
     let weight = |width: i64| if width <= i64::from(slop) { 1.0 / (1.0 + width as f32) } else { 0.0 };
     let mut frequency = 0.0;
     while window.separate() {
@@ -99,7 +116,7 @@ fn loose_frequency(places: &[Vec<u32>], slop: u32) -> f32 {
 
 struct Sliding<'a> {
     places: &'a [Vec<u32>],
-    at: Vec<usize>,
+    at: &'a mut [usize],
 }
 
 impl Sliding<'_> {
@@ -130,7 +147,7 @@ impl Sliding<'_> {
 
 #[cfg(test)]
 mod tests {
-    use super::loose_frequency;
+    use super::{come_close, loose_frequency};
 
     #[test]
     fn each_occurrence_counts_by_how_far_its_words_are_from_their_places() {
@@ -143,7 +160,8 @@ mod tests {
             (vec![vec![7], vec![7]], 2, 0.0),
             (vec![vec![7, 9], vec![7, 9]], 1, 0.5),
         ] {
-            assert_eq!(loose_frequency(&places, slop), expected, "{places:?}");
+            assert_eq!(loose_frequency(&places, &mut [0; 2], slop), expected, "{places:?}");
+            assert!(expected == 0.0 || come_close(&places[0], &places[1], slop), "{places:?}");
         }
     }
 }

@@ -15,7 +15,7 @@ use super::matches::Match;
 use crate::engine::bitmap::Bitmap;
 use crate::engine::cache::{CacheKey, Cached};
 use crate::engine::derived::failed;
-use crate::engine::text::{Column, Segment};
+use crate::engine::text::{Column, Ordinals, Segment};
 use crate::error::Result;
 use crate::fields::FieldUse;
 use crate::query::{SortBy, SortKey, SortValue};
@@ -25,24 +25,27 @@ const MISSING: u64 = u64::MAX;
 const RANKS: u64 = 4;
 
 /// Each document's position among the segment's sorted ids.
-struct IdOrder(Vec<u32>);
+struct IdOrder(Ordinals);
 
 impl Cached for IdOrder {
     fn bytes(&self) -> usize {
-        size_of_val(&self.0[..])
+        self.0.bytes()
     }
 }
 
+#[derive(Clone)]
 enum Source<'a> {
     Score,
-    Id(Arc<IdOrder>),
-    Column(Arc<Column>, Arc<Bitmap>),
+    /// With the order in memory if every match is to be ranked by it.
+    Id(Option<Arc<IdOrder>>),
+    /// With the segment's position in the column.
+    Column(Arc<Column>, usize, Arc<Bitmap>),
     /// In order of name.
     Visibility(Vec<(&'a str, Arc<Bitmap>)>, Arc<Bitmap>),
 }
 
 pub(super) struct Ranker<'a> {
-    segment: &'a Segment,
+    pub segment: &'a Segment,
     source: Source<'a>,
     descending: bool,
     /// The rank and the value of a document that has none.
@@ -50,25 +53,70 @@ pub(super) struct Ranker<'a> {
 }
 
 impl<'a> Ranker<'a> {
-    pub(super) fn new(view: &View<'a>, segment: &'a Segment, key: &SortKey) -> Result<Self> {
-        let source = match &key.by {
-            SortBy::Score => Source::Score,
-            SortBy::Id => Source::Id(view.cache.get_or_make(CacheKey::IdOrder(segment.id()), || {
-                let position = |doc: DocId| segment.ids.ords().first(doc).unwrap_or_default() as u32;
-                Ok(IdOrder((0..segment.len() as DocId).map(position).collect()))
-            })?),
+    /// In the order of the layout.
+    pub(super) fn for_each_segment(view: &View<'a>, key: &SortKey) -> Result<Vec<Self>> {
+        let for_all = match &key.by {
+            SortBy::Id => Source::Id(None),
             SortBy::Field(field) if field.used_as == FieldUse::Visibility => {
                 Source::Visibility(view.parts.visibilities(field), view.holding(field.requires))
             }
-            SortBy::Field(field) => Source::Column(view.column(segment, field)?, view.holding(field.requires)),
+            SortBy::Score | SortBy::Field(_) => Source::Score,
         };
-        let ranker = Self { segment, source, descending: key.descending, missing: (MISSING, key.missing_as.clone()) };
-        Ok(Self { missing: (ranker.rank_of(&key.missing_as)?, key.missing_as.clone()), ..ranker })
+        let mut sources = vec![for_all; view.layout.segments.len()];
+        if let SortBy::Field(field) = &key.by
+            && field.used_as != FieldUse::Visibility
+        {
+            let visible = view.holding(field.requires);
+            for cohort in &view.layout.cohorts {
+                let column = view.column(cohort, field)?;
+                for (part, at) in cohort.members.iter().enumerate() {
+                    sources[*at] = Source::Column(Arc::clone(&column), part, Arc::clone(&visible));
+                }
+            }
+        }
+        let ranker = |(segment, source)| {
+            let ranker =
+                Self { segment, source, descending: key.descending, missing: (MISSING, key.missing_as.clone()) };
+            Ok(Self { missing: (ranker.rank_of(&key.missing_as)?, key.missing_as.clone()), ..ranker })
+        };
+        view.layout.segments.iter().zip(sources).map(ranker).collect()
+    }
+
+    /// For a key that is to rank every match, and not only break a few ties.
+    pub(super) fn prepare_to_lead(&mut self, view: &View<'_>) -> Result<()> {
+        if let (Source::Id(order), segment) = (&mut self.source, self.segment) {
+            *order = Some(view.cache.get_or_make(CacheKey::IdOrder(segment.id()), || {
+                let position = |doc: DocId| (doc, segment.ids.ords().first(doc).unwrap_or_default() as u32);
+                let pairs = Vec::from_iter((0..segment.len() as DocId).map(position));
+                Ok(IdOrder(Ordinals::new(&pairs, segment.len(), segment.ids.num_terms() as u32)))
+            })?);
+        }
+        Ok(())
+    }
+
+    /// A rank that none of these documents, in one block of 64, comes before.
+    #[inline]
+    pub(super) fn earliest_in(&self, block: usize, documents: u64) -> u64 {
+        let (ordinals, visible) = match &self.source {
+            Source::Id(Some(order)) => (&order.0, u64::MAX),
+            Source::Column(column, part, visible) => {
+                (&column.parts[*part], self.segment.part_of(visible).get(block).copied().unwrap_or(0))
+            }
+            Source::Score | Source::Id(None) | Source::Visibility(..) => return 0,
+        };
+        let Some(block) = ordinals.blocks.get(block) else { return self.missing.0 };
+        let with_a_value = self.rank_at(if self.descending { block.greatest } else { block.least }.into());
+        if documents & !(block.present & visible) == 0 { with_a_value } else { with_a_value.min(self.missing.0) }
+    }
+
+    #[inline]
+    fn rank_at(&self, ordinal: u64) -> u64 {
+        self.directed(RANKS * ordinal + RANKS - 1)
     }
 
     #[inline]
     pub(super) fn rank(&self, of: Match) -> u64 {
-        self.ordinal(of).map_or(self.missing.0, |ordinal| self.directed(RANKS * ordinal + RANKS - 1))
+        self.ordinal(of).map_or(self.missing.0, |ordinal| self.rank_at(ordinal))
     }
 
     /// Where a cursor's value falls.
@@ -83,7 +131,7 @@ impl<'a> Ranker<'a> {
                 TermOrdHit::Exact(ordinal) => Ok(ordinal),
                 TermOrdHit::Next(ordinal) => Err(ordinal.min(u32::MAX.into())),
             },
-            Source::Column(column, _) => wide(column.find(value)),
+            Source::Column(column, ..) => wide(column.dictionary.find(value)),
             Source::Visibility(visibilities, _) => {
                 wide(visibilities.binary_search_by(|(name, _)| name.as_bytes().cmp(value)))
             }
@@ -103,7 +151,7 @@ impl<'a> Ranker<'a> {
                 let mut id = Vec::new();
                 self.segment.ids.ord_to_bytes(ordinal, &mut id).map_err(failed)?.then_some(id)
             }
-            Source::Column(column, _) => Some(column.value(ordinal as usize).to_vec()),
+            Source::Column(column, ..) => Some(column.dictionary.value(ordinal as usize).to_vec()),
             Source::Visibility(visibilities, _) => {
                 visibilities.get(ordinal as usize).map(|(name, _)| name.as_bytes().to_vec())
             }
@@ -117,10 +165,13 @@ impl<'a> Ranker<'a> {
         match &self.source {
             // Scores are never negative, so their bits sort as they do.
             Source::Score => Some(of.score.to_bits().into()),
-            Source::Id(order) => order.0.get(doc as usize).copied().map(u64::from),
-            Source::Column(_, visible) | Source::Visibility(_, visible) if !visible.contains(of.slot) => None,
-            Source::Column(column, _) if self.descending => column.of_document(doc).last().copied().map(u64::from),
-            Source::Column(column, _) => column.of_document(doc).first().copied().map(u64::from),
+            Source::Id(Some(order)) => order.0.of_document(doc).next().map(u64::from),
+            Source::Id(None) => self.segment.ids.ords().first(doc),
+            Source::Column(.., visible) | Source::Visibility(_, visible) if !visible.contains(of.slot) => None,
+            Source::Column(column, part, _) if self.descending => {
+                column.parts[*part].of_document(doc).next_back().map(u64::from)
+            }
+            Source::Column(column, part, _) => column.parts[*part].of_document(doc).next().map(u64::from),
             Source::Visibility(visibilities, _) => {
                 visibilities.iter().position(|(_, slots)| slots.contains(of.slot)).map(|at| at as u64)
             }

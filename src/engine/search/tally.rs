@@ -5,6 +5,8 @@ use std::cmp::Reverse;
 
 use serde_json::Value;
 
+use super::counted::{Counts, Listing};
+use super::selection::Selection;
 use super::{View, counts, evaluate, values, words};
 use crate::engine::bitmap::Bitmap;
 use crate::error::{ErrorCode, Result};
@@ -37,28 +39,22 @@ impl<'a> Counter<'a> {
         Self { view, nested: Cell::new(0) }
     }
 
-    pub(super) fn tally(&self, slots: &Bitmap, counted: &Counted) -> Result<Tally> {
+    pub(super) fn tally(&self, among: &Selection<'_>, counted: &Counted) -> Result<Tally> {
         match counted {
-            Counted::Values(wanted) => self.values(slots, wanted),
+            Counted::Values(wanted) => self.values(among, wanted),
             Counted::Matching(query, within) => {
-                self.part(slots, Bitmap::clone(&*evaluate::matching(self.view, query)?), within)
+                self.part(among, Bitmap::clone(&*evaluate::matching(self.view, query)?), within)
             }
-            Counted::Extremes(field) => self.extremes(slots, field),
+            Counted::Extremes(field) => self.extremes(among, field),
         }
     }
 
-    fn values(&self, slots: &Bitmap, wanted: &ValueCounts) -> Result<Tally> {
+    fn values(&self, among: &Selection<'_>, wanted: &ValueCounts) -> Result<Tally> {
         let (view, field) = (self.view, wanted.field.as_ref());
-        let (distinct, listed) = counts::with_counts(view, slots, wanted, |mut counts| {
-            let text = |bytes: &[u8]| value::decoded_text(field.kind, bytes);
-            counts.retain(|(bytes, count)| {
-                *count >= wanted.least.min(1)
-                    && (wanted.prefix.is_empty() || text(bytes).starts_with(&wanted.prefix))
-                    && wanted.patterns.iter().all(|pattern| pattern.is_match(&text(bytes)))
-            });
-            let distinct = counts.len();
-            counts.retain(|(_, count)| *count >= wanted.least);
+        let (distinct, listed) = counts::with_counts(view, among, wanted, |counts| {
             let end = wanted.offset.saturating_add(wanted.limit);
+            let (distinct, mut counts) = candidates(counts, wanted, end);
+            counts.retain(|(_, count)| *count >= wanted.least);
             match wanted.order {
                 ValueOrder::Commonest => keep_first(&mut counts, end, |(bytes, count)| (Reverse(*count), *bytes)),
                 ValueOrder::Rarest => keep_first(&mut counts, end, |(bytes, count)| (*count, *bytes)),
@@ -75,35 +71,36 @@ impl<'a> Counter<'a> {
             let shown = value::decode(field.kind, &bytes);
             let tally = match wanted.within.is_empty() {
                 true => Tally { count, ..Tally::default() },
-                false => self.part(slots, having(view, field, ValueTest::Equals(bytes))?, &wanted.within)?,
+                false => self.part(among, having(view, field, ValueTest::Equals(bytes))?, &wanted.within)?,
             };
             buckets.push((shown, tally));
         }
-        let missing = wanted.counts_missing.then(|| self.missing(slots, field, &wanted.within)).transpose()?;
-        Ok(Tally { count: slots.count(), buckets, distinct, missing, within: Vec::new() })
+        let missing = wanted.counts_missing.then(|| self.missing(among, field, &wanted.within)).transpose()?;
+        Ok(Tally { count: among.count(), buckets, distinct, missing, within: Vec::new() })
     }
 
-    fn extremes(&self, slots: &Bitmap, field: &std::sync::Arc<Field>) -> Result<Tally> {
-        let buckets = counts::with_counts(self.view, slots, &ValueCounts::commonest(field.clone(), 0), |mut counts| {
-            counts.retain(|(_, count)| *count > 0);
+    fn extremes(&self, among: &Selection<'_>, field: &std::sync::Arc<Field>) -> Result<Tally> {
+        let buckets = counts::with_counts(self.view, among, &ValueCounts::commonest(field.clone(), 0), |counts| {
+            let counts = counts.into_listing();
             let ends = [counts.iter().min(), counts.iter().max()].into_iter().flatten();
             let ends = ends
                 .map(|(bytes, count)| (value::decode(field.kind, bytes), Tally { count: *count, ..Tally::default() }));
             (ends.collect(), counts.iter().map(|(_, count)| count).sum())
         });
         let (buckets, count) = buckets?;
-        Ok(Tally { count, buckets, missing: Some(self.missing(slots, field, &[])?), ..Tally::default() })
+        Ok(Tally { count, buckets, missing: Some(self.missing(among, field, &[])?), ..Tally::default() })
     }
 
     /// A document on which the caller may not see the field has no value in it.
-    fn missing(&self, slots: &Bitmap, field: &Field, within: &[Counted]) -> Result<Box<Tally>> {
-        let mut lacking = slots.clone();
+    fn missing(&self, among: &Selection<'_>, field: &Field, within: &[Counted]) -> Result<Box<Tally>> {
+        let mut lacking = among.slots.clone();
         lacking.remove_all(&having(self.view, field, ValueTest::ANY)?);
-        self.part(slots, lacking, within).map(Box::new)
+        self.part(among, lacking, within).map(Box::new)
     }
 
-    fn part(&self, slots: &Bitmap, mut part: Bitmap, within: &[Counted]) -> Result<Tally> {
-        part.keep_only(slots);
+    fn part(&self, among: &Selection<'_>, mut part: Bitmap, within: &[Counted]) -> Result<Tally> {
+        part.keep_only(among.slots);
+        let part = Selection::new(&part);
         self.nested.set(self.nested.get() + within.len());
         if self.nested.get() > MOST_NESTED_COUNTS {
             let cause = format!("facets can be counted under at most {MOST_NESTED_COUNTS} values; lower their limits");
@@ -112,6 +109,19 @@ impl<'a> Counter<'a> {
         let within = within.iter().map(|counted| self.tally(&part, counted)).collect::<Result<_>>()?;
         Ok(Tally { count: part.count(), within, ..Tally::default() })
     }
+}
+
+/// How many values pass the prefix and the patterns, and those of them that may be among the first `end`.
+fn candidates<'a>(counts: Counts<'a>, wanted: &ValueCounts, end: usize) -> (usize, Listing<'a>) {
+    if wanted.order == ValueOrder::Commonest && wanted.prefix.is_empty() && wanted.patterns.is_empty() {
+        return (counts.len(), counts.shortlist(end));
+    }
+    let (mut listing, text) = (counts.into_listing(), |bytes| value::decoded_text(wanted.field.kind, bytes));
+    listing.retain(|(bytes, _)| {
+        (wanted.prefix.is_empty() || text(bytes).starts_with(&wanted.prefix))
+            && wanted.patterns.iter().all(|pattern| pattern.is_match(&text(bytes)))
+    });
+    (listing.len(), listing)
 }
 
 /// The documents with a value that passes. Only a field of whole values can be asked for one value.

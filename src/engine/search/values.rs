@@ -50,14 +50,13 @@ fn by_terms<'v>(view: &View<'_>, field: &Field, values: impl IntoIterator<Item =
 
 fn by_column(view: &View<'_>, field: &Field, test: &ValueTest, visible: &Bitmap) -> Result<Bitmap> {
     let mut slots = view.layout.no_slots();
-    for segment in &view.layout.segments {
-        let column = view.column(segment, field)?;
-        let accepted: Vec<bool> =
-            (0..column.value_count()).map(|ordinal| test.accepts(column.value(ordinal))).collect();
-        if accepted.contains(&true) {
-            let is_accepted = |doc: &u32| {
-                column.of_document(*doc).iter().any(|ordinal| accepted.get(*ordinal as usize) == Some(&true))
-            };
+    for cohort in &view.layout.cohorts {
+        let column = view.column(cohort, field)?;
+        let accepted: Vec<bool> = column.dictionary.values().map(|value| test.accepts(value)).collect();
+        let accepts_any = accepted.contains(&true);
+        for (segment, ordinals) in view.layout.members(cohort).zip(&column.parts).filter(|_| accepts_any) {
+            let is_accepted =
+                |doc: &u32| ordinals.of_document(*doc).any(|ordinal| accepted.get(ordinal as usize) == Some(&true));
             slots.extend(
                 ones(segment.part_of(visible).iter().copied()).filter(is_accepted).map(|doc| segment.first_slot + doc),
             );
@@ -77,9 +76,9 @@ fn holders(view: &View<'_>, flat: &FlatField, test: &ValueTest) -> Bitmap {
             holders.all(flat.kind).filter(|(name, _)| test.accepts(name.as_bytes())).collect()
         }
     };
-    let listings: Vec<_> = named.into_iter().map(|(name, holder)| view.listing(flat, name, holder)).collect();
-    let mut slots = Arc::unwrap_or_clone(view.parts.union(listings.iter().flat_map(|listing| &listing.others)));
+    let holdings: Vec<_> = named.into_iter().map(|(name, holder)| view.holdings(flat, name, holder)).collect();
+    let mut slots = Arc::unwrap_or_clone(view.parts.union(holdings.iter().flat_map(|holding| &holding.others)));
     slots.keep_only(&view.holding(Permission::MANAGE.into()));
-    slots.add_all(&view.parts.union(listings.iter().flat_map(|listing| &listing.own)));
+    slots.add_all(&view.parts.union(holdings.iter().flat_map(|holding| &holding.own)));
     slots
 }

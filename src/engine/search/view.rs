@@ -10,8 +10,8 @@ use crate::config::Rules;
 use crate::engine::Snapshot;
 use crate::engine::access::Holder;
 use crate::engine::bitmap::Bitmap;
-use crate::engine::cache::{Cache, CacheKey, LengthsOf};
-use crate::engine::text::{Column, FieldCode, Layout, Lengths, Segment};
+use crate::engine::cache::{Audience, Cache, CacheKey, LengthsOf};
+use crate::engine::text::{Cohort, Column, FieldCode, Layout, Lengths, Segment};
 use crate::error::Result;
 use crate::fields::{Field, FieldUse, value};
 
@@ -31,7 +31,7 @@ pub(in crate::engine) struct View<'a> {
 }
 
 /// Where one name is in one flat access field, parted by who may know of it.
-pub(super) struct Listing {
+pub(super) struct Holdings {
     /// Where the caller holds the name.
     pub own: Vec<Part>,
     /// To be shown only where the caller manages.
@@ -99,45 +99,56 @@ impl<'a> View<'a> {
         union
     }
 
-    pub(super) fn listing(&self, flat: &FlatField, name: &str, holder: &Holder) -> Listing {
+    pub(super) fn holdings(&self, flat: &FlatField, name: &str, holder: &Holder) -> Holdings {
         let parts_of = |holder: &Holder| match flat.is_inheritable {
             true => Vec::from_iter(Parts::only_below(holder, &flat.role)),
             false => self.parts.of_role(flat.kind, name, holder, &flat.role),
         };
         if self.subject.is(flat.kind, name) {
-            return Listing { own: parts_of(holder), others: Vec::new() };
+            return Holdings { own: parts_of(holder), others: Vec::new() };
         }
         let local = self.local_groups.iter().find(|(group, _)| flat.kind == AgentKind::Group && *group == name);
-        Listing { own: local.map(|(_, holder)| parts_of(holder)).unwrap_or_default(), others: parts_of(holder) }
+        Holdings { own: local.map(|(_, holder)| parts_of(holder)).unwrap_or_default(), others: parts_of(holder) }
+    }
+
+    pub(super) fn audience(&self) -> Audience {
+        match (self.subject.holds_everything, &self.subject.user) {
+            (true, _) => Audience::Superusers,
+            (false, Some(_)) => Audience::SignedIn,
+            (false, None) => Audience::Guests,
+        }
     }
 
     /// Unfiltered: the caller must read it only for documents on which the field may be seen.
-    pub(super) fn column(&self, segment: &Segment, field: &Field) -> Result<Arc<Column>> {
+    pub(super) fn column(&self, cohort: &Cohort, field: &Field) -> Result<Arc<Column>> {
+        let segments = || Vec::from_iter(self.layout.members(cohort));
         if let FieldUse::Dated(dated) = field.used_as {
-            let key = CacheKey::DatedColumn { snapshot: self.snapshot.generation, segment: segment.id(), field: dated };
-            return self.cache.get_or_make(key, || self.dated_column(segment, field, dated));
+            let key = CacheKey::DatedColumn { snapshot: self.snapshot.generation, cohort: cohort.id, field: dated };
+            return self.cache.get_or_make(key, || self.dated_column(&segments(), field, dated));
         }
         match self.layout.codes.code(&field.name) {
-            Some(code) => self.cache.get_or_make(CacheKey::Column(segment.id(), code), || Column::read(segment, code)),
-            None => Ok(Arc::default()),
+            Some(code) => {
+                self.cache.get_or_make(CacheKey::Column { cohort: cohort.id, code }, || Column::read(&segments(), code))
+            }
+            None => Column::of(Vec::new(), &segments()).map(Arc::new),
         }
     }
 
-    fn dated_column(&self, segment: &Segment, field: &Field, dated: DatedField) -> Result<Column> {
+    fn dated_column(&self, segments: &[&Segment], field: &Field, dated: DatedField) -> Result<Column> {
         let when = When { policy: &self.rules.policy, at: self.snapshot.access.at };
         let mut values = Vec::new();
-        for (key, access) in &self.snapshot.access.whole {
-            if let Some(slot) =
-                self.layout.slot(*key).filter(|slot| (segment.first_slot..segment.end_slot()).contains(slot))
-            {
+        for (slot, access) in
+            self.snapshot.access.whole.iter().filter_map(|(key, access)| Some((self.layout.slot(*key)?, access)))
+        {
+            if let Some(part) = segments.iter().position(|each| (each.first_slot..each.end_slot()).contains(&slot)) {
                 let encoded = dated
                     .values(access, when)
                     .into_iter()
                     .filter_map(|text| value::encode(field.kind, &text.into()).ok()?);
-                values.extend(encoded.map(|bytes| (bytes, slot - segment.first_slot)));
+                values.extend(encoded.map(|bytes| (bytes, part, slot - segments[part].first_slot)));
             }
         }
-        Column::of(values, segment.len())
+        Column::of(values, segments)
     }
 
     pub(super) fn lengths(&self, segment: &Segment, code: FieldCode) -> Result<Arc<Lengths>> {

@@ -6,9 +6,9 @@ use tantivy::columnar::StrColumn;
 use tantivy::index::SegmentId;
 use tantivy::{DocId, Index, InvertedIndexReader, SegmentReader};
 
-use super::FieldCodes;
 use super::index::{DIGEST_FIELD, TantivyFields};
 use super::slot_map::SlotMap;
+use super::{Cohort, FieldCodes};
 use crate::engine::bitmap::{Bitmap, WORD_BITS};
 use crate::engine::derived::{self, failed};
 use crate::engine::next_generation;
@@ -79,6 +79,7 @@ impl Segment {
 pub(in crate::engine) struct Layout {
     pub generation: u64,
     pub segments: Vec<Segment>,
+    pub cohorts: Vec<Cohort>,
     pub codes: Arc<FieldCodes>,
     /// Every document that is not deleted.
     pub live: Arc<Bitmap>,
@@ -113,7 +114,20 @@ impl Layout {
         let slot_of_key = SlotMap::new(live_documents());
         let mut live = Bitmap::empty(slot_count);
         live.extend(live_documents().map(|(_, slot)| slot));
-        Ok(Self { generation: next_generation(), segments, codes, live: Arc::new(live), slot_count, slot_of_key })
+        let cohorts = Cohort::all(&segments, previous.map_or(&[], |previous| &previous.cohorts));
+        Ok(Self {
+            generation: next_generation(),
+            segments,
+            cohorts,
+            codes,
+            live: Arc::new(live),
+            slot_count,
+            slot_of_key,
+        })
+    }
+
+    pub(in crate::engine) fn members<'a>(&'a self, cohort: &'a Cohort) -> impl Iterator<Item = &'a Segment> {
+        cohort.members.iter().filter_map(|at| self.segments.get(*at))
     }
 
     /// Only a live document has a slot, so a set made from keys never holds a deleted one.
