@@ -1,6 +1,6 @@
 //! Memory while serving, and the time to the first answer.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use crate::drive::rate_within;
 use crate::filter::Filter;
@@ -14,6 +14,8 @@ const HEAP_MEGABYTES: [u32; 11] = [32, 48, 64, 96, 128, 192, 256, 384, 512, 1024
 /// A heap keeps Solr's speed if it gives this share of the ample heap's.
 const KEPT_SPEED: f64 = 0.9;
 
+const SAMPLE_EVERY: Duration = Duration::from_millis(50);
+
 pub struct Started {
     pub side: Side,
     pub seconds_to_answer: f64,
@@ -25,6 +27,19 @@ pub fn start(start: impl FnOnce() -> Outcome<Side>, first: &[Visit]) -> Outcome<
     let side = start()?;
     first.first().map(|visit| side.answer(&visit.caller, &visit.paths[0])).transpose()?;
     Ok(Started { side, seconds_to_answer: started.elapsed().as_secs_f64() })
+}
+
+/// The mean of samples that are taken while it serves.
+pub fn megabytes_under(side: &Side, load: &[Visit], limit: Duration) -> Outcome<f64> {
+    std::thread::scope(|scope| {
+        let (serving, mut samples) = (scope.spawn(|| rate_within(side, load, limit)), Vec::new());
+        while samples.is_empty() || !serving.is_finished() {
+            std::thread::sleep(SAMPLE_EVERY);
+            samples.push(side.megabytes_in_memory()?);
+        }
+        serving.join().map_err(|_| "a client panicked")??;
+        Ok(samples.iter().sum::<f64>() / samples.len() as f64)
+    })
 }
 
 pub fn compare(
@@ -50,8 +65,7 @@ pub fn compare(
     for _ in 0..trial.options.runs {
         let load = mix.visits(visits.len() * 20);
         let serve = |Started { side, seconds_to_answer }| -> Outcome<(f64, f64)> {
-            rate_within(&side, &load, trial.options.time())?;
-            Ok((side.megabytes_in_memory()?, seconds_to_answer))
+            Ok((megabytes_under(&side, &load, trial.options.time())?, seconds_to_answer))
         };
         let ours = serve(start(|| Side::stackgate(trial.home), &visits)?)?;
         let theirs = serve(start(|| Side::solr(trial.home, heap, filter), &visits)?)?;

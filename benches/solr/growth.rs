@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use crate::catalogue::Catalogue;
-use crate::footprint::{Started, start};
+use crate::footprint::{Started, megabytes_under, start};
 use crate::mix::Mix;
 use crate::report::{Report, Row, Target, figure};
 use crate::side::{Home, Side, remove};
@@ -36,8 +36,9 @@ fn measure(trial: &Trial<'_>, catalogue: &Catalogue, home: &Home, indexing_rate:
     let visits = Mix::new(catalogue, seed).visits((VISITS * trial.options.share_of_usual_time()).ceil() as usize);
     let disk = bytes_under(&home.of_stackgate())? as f64 / f64::from(1 << 20);
     let Started { side, seconds_to_answer } = start(|| Side::stackgate(home), &visits)?;
+    let memory = megabytes_under(&side, &visits, trial.options.time())?;
     let search = 1e3 / drive::rate(&side, &visits)?;
-    Ok([catalogue.ids.len() as f64 / indexing_rate, search, seconds_to_answer, side.megabytes_in_memory()?, disk])
+    Ok([catalogue.ids.len() as f64 / indexing_rate, search, seconds_to_answer, memory, disk])
 }
 
 fn bytes_under(path: &Path) -> std::io::Result<u64> {

@@ -58,11 +58,13 @@ impl<'a> Mix<'a> {
     fn paths(&mut self) -> [String; KINDS.len()] {
         let form = &self.catalogue.form;
         let keywords = self.draw(|rng, record| {
-            let count = rng.usize(1..=2);
-            Some(rng.choose_multiple(title(form, record), count).join(" ")).filter(|words| !words.is_empty())
+            let (count, words) = (rng.usize(1..=2), title(form, record).into_iter().flatten());
+            Some(rng.choose_multiple(words, count).join(" ")).filter(|words| !words.is_empty())
         });
-        let phrase =
-            self.draw(|rng, record| Some(format!("\"{}\"", rng.choice(title(form, record).windows(2))?.join(" "))));
+        let phrase = self.draw(|rng, record| match rng.choice(title(form, record).windows(2))? {
+            [Some(first), Some(second)] => Some(format!("\"{first} {second}\"")),
+            _ => None,
+        });
         let click = self.draw(|rng, record| {
             let field = rng.choice(&form.facets)?;
             Some(format!("{{!term f={field}}}{}", rng.choice(Vec::from_iter(texts(record, field)))?))
@@ -92,11 +94,12 @@ pub fn made_by(visits: &[Visit], mut caller: impl FnMut() -> Caller) -> Vec<Visi
     visits.iter().map(|visit| Visit { caller: caller(), paths: visit.paths.clone() }).collect()
 }
 
-/// Its plain words, as a person would type them.
-fn title(form: &Form, record: &Record) -> Vec<String> {
+/// Its words, as a person would type them. `None` for one that is not plain letters or digits.
+fn title(form: &Form, record: &Record) -> Vec<Option<String>> {
     let words = form.searched.first().and_then(|title| texts(record, title).next()).unwrap_or_default().split(' ');
     let words = words.map(|word| word.trim_matches(|letter: char| letter.is_ascii_punctuation()).to_lowercase());
-    words.filter(|word| !word.is_empty() && word.bytes().all(|letter| letter.is_ascii_alphanumeric())).collect()
+    let is_plain = |word: &String| !word.is_empty() && word.bytes().all(|letter| letter.is_ascii_alphanumeric());
+    words.map(|word| Some(word).filter(is_plain)).collect()
 }
 
 /// With Hyrax's settings. They are spelled out, so that neither server's defaults count.

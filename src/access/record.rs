@@ -90,7 +90,7 @@ impl Origin {
 }
 
 /// Whether a grant holds on its document, on the descendants, or on both.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Applies {
     #[default]
@@ -268,7 +268,9 @@ impl Access {
 }
 
 pub(super) fn keep_first<T: Clone + Eq + std::hash::Hash>(items: &mut Vec<T>) {
-    if items.len() > 1 {
+    const FEW: usize = 8;
+    let is_few_and_distinct = items.len() <= FEW && (1..items.len()).all(|at| !items[..at].contains(&items[at]));
+    if !is_few_and_distinct {
         let mut seen = std::collections::HashSet::new();
         items.retain(|item| seen.insert(item.clone()));
     }

@@ -16,7 +16,7 @@ use super::value::shorten;
 pub(crate) const VERSION: u32 = 2;
 
 pub(crate) const LONGEST_WORD: usize = 200;
-const REMEMBERED_STEMS: usize = 50_000;
+const REMEMBERED_STEMS: usize = 110_000;
 
 /// Calls `visit` with each folded word, and the bytes of `text` that it came from.
 ///
@@ -33,8 +33,10 @@ pub(crate) fn each_word(text: &str, mut visit: impl FnMut(&str, Range<usize>)) {
         }
     };
     // Unicode keeps `a:b` whole, for Swedish abbreviations; in a catalogue it is a title and its subtitle.
+    let has_colon = text.contains(':');
     let words = text.unicode_word_indices().flat_map(|(start, word)| {
-        word.split(':').scan(start, |next, part| Some((std::mem::replace(next, *next + part.len() + 1), part)))
+        let parts = word.splitn(if has_colon { usize::MAX } else { 1 }, ':');
+        parts.scan(start, |next, part| Some((std::mem::replace(next, *next + part.len() + 1), part)))
     });
     for (start, word) in words {
         if word.is_ascii() || !word.chars().any(is_unspaced) {
@@ -68,23 +70,44 @@ pub(crate) fn fold(text: &str) -> String {
 pub(crate) fn with_stem<T>(word: &str, visit: impl FnOnce(&str) -> T) -> T {
     thread_local! {
         // Stemming costs several times what remembering does, and most words repeat.
-        static STEMS: RefCell<FxHashMap<Box<str>, Box<str>>> = RefCell::default();
+        static STEMS: RefCell<FxHashMap<Short, Short>> = RefCell::default();
     }
     if word.len() <= 2 || !word.ends_with(|last: char| last.is_ascii_lowercase()) {
         return visit(word);
     }
+    let key = Short::of(word);
+    let known = key.and_then(|key| STEMS.with_borrow(|stems| stems.get(&key).copied()));
+    if let Some(stem) = known.as_ref().and_then(Short::as_str) {
+        return visit(stem);
+    }
+    let stemmer = Stemmer::new(Algorithm::English);
+    let stem: Cow<'_, str> = stemmer.stem(word);
     STEMS.with_borrow_mut(|stems| {
-        if let Some(stem) = stems.get(word) {
-            return visit(stem);
-        }
         if stems.len() == REMEMBERED_STEMS {
             stems.clear();
         }
-        let stemmer = Stemmer::new(Algorithm::English);
-        let stem: Cow<'_, str> = stemmer.stem(word);
-        stems.insert(word.into(), stem.as_ref().into());
-        visit(&stem)
-    })
+        stems.extend(key.zip(Short::of(&stem)));
+    });
+    visit(&stem)
+}
+
+/// A word held in place, with its length last, so that a lookup follows no pointer.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Short([u8; 16]);
+
+impl Short {
+    fn of(word: &str) -> Option<Self> {
+        let mut bytes = [0; 16];
+        let [letters @ .., length] = &mut bytes;
+        letters.get_mut(..word.len())?.copy_from_slice(word.as_bytes());
+        *length = word.len() as u8;
+        Some(Self(bytes))
+    }
+
+    fn as_str(&self) -> Option<&str> {
+        let [letters @ .., length] = &self.0;
+        str::from_utf8(letters.get(..usize::from(*length))?).ok()
+    }
 }
 
 pub(crate) fn stem(word: &str) -> String {
@@ -173,6 +196,13 @@ mod tests {
 
     #[test]
     fn english_endings_are_stemmed() {
-        assert_eq!(["forests", "running", "library's", "libraries"].map(stem), ["forest", "run", "librari", "librari"]);
+        // The second time they are remembered, but for one that is too long.
+        for _ in 0..2 {
+            assert_eq!(
+                ["forests", "running", "library's", "libraries"].map(stem),
+                ["forest", "run", "librari", "librari"]
+            );
+            assert_eq!(["schoolchildrens", "schoolmistresses"].map(stem), ["schoolchildren", "schoolmistress"]);
+        }
     }
 }

@@ -9,8 +9,7 @@ use crate::access::{
     VISIBILITY_FIELD,
 };
 use crate::config::Rules;
-use crate::document::Fields;
-use crate::fields::{Field, FieldUse, ID_FIELD};
+use crate::fields::{Field, FieldUse};
 use crate::glob::Glob;
 
 /// One subject's sight of one document, as the evaluator decides it.
@@ -53,14 +52,9 @@ impl<'a> Sight<'a> {
         field.used_as == FieldUse::Ordinary && field.stored && self.sees(field) && is_wanted(&field.name, wanted)
     }
 
-    /// The id, the stored fields and the access fields that are wanted and may be seen.
-    pub(super) fn fields(&self, id: &str, stored: Fields, wanted: &[Glob]) -> Map<String, Value> {
-        let schema = &self.rules.fields;
-        let mut fields = Map::with_capacity(stored.len() + 4);
-        if is_wanted(ID_FIELD, wanted) {
-            fields.insert(ID_FIELD.to_owned(), id.into());
-        }
-        fields.extend(stored.into_iter().filter(|(name, _)| self.returns(&schema.field(name), wanted)));
+    /// The access fields that are wanted and may be seen.
+    pub(super) fn access_fields(&self, wanted: &[Glob]) -> Map<String, Value> {
+        let (schema, mut fields) = (&self.rules.fields, Map::new());
         let names = &self.rules.policy.names;
         // Of a repository's names for a field, the first is given and the others when asked for.
         let own_names = names.fields.values().flat_map(|own| own.iter().enumerate());
@@ -121,6 +115,6 @@ fn is_named(name: &str, wanted: &[Glob]) -> bool {
     wanted.iter().any(|pattern| !pattern.has_star() && pattern.matches(name))
 }
 
-fn is_wanted(name: &str, wanted: &[Glob]) -> bool {
+pub(super) fn is_wanted(name: &str, wanted: &[Glob]) -> bool {
     wanted.is_empty() || wanted.iter().any(|pattern| pattern.matches(name))
 }

@@ -7,6 +7,7 @@ use super::write_rules::Author;
 use super::{Document, Identity, Stackgate, no_such_document};
 use crate::access::{Permission, PermissionSet, Template};
 use crate::error::{ErrorCode, Result};
+use crate::fields::ID_FIELD;
 use crate::identity::{Caller, Writes};
 use crate::store::Documents;
 
@@ -18,7 +19,8 @@ impl Stackgate {
             let sight = asker.sight(&placed).ok_or_else(no_such_document)?;
             let stored =
                 ancestry.documents.fields(placed.entry.key, |name| sight.returns(&rules.fields.field(name), &[]))?;
-            Ok(Document { id: id.to_owned(), fields: sight.fields(id, stored, &[]) })
+            let fields = [(ID_FIELD.to_owned(), id.into())].into_iter().chain(stored).chain(sight.access_fields(&[]));
+            Ok(Document { id: id.to_owned(), fields: fields.collect() })
         })
     }
 

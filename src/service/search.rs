@@ -1,16 +1,13 @@
 //! Running a plan, and reading its hits from the store.
 
-use std::collections::BTreeMap;
-
-use super::ancestry::{Ancestry, Placed};
-use super::present::Sight;
-use super::{FacetValue, Hit, SearchAnswer, Stackgate, highlight};
-use crate::access::Subject;
+use super::ancestry::Ancestry;
+use super::hit::{HitReader, StoredHit};
+use super::{FacetValue, SearchAnswer, Stackgate};
 use crate::engine::{Found, Reading};
-use crate::error::{ErrorCode, Result};
-use crate::fields::{Field, FieldUse, VERSION_FIELD};
+use crate::error::Result;
+use crate::fields::Field;
 use crate::identity::{Caller, Writes};
-use crate::query::{Plan, SearchRequest, SuggestPlan, WordTest};
+use crate::query::{Plan, SearchRequest, SuggestPlan};
 use crate::store::Documents;
 
 const SUGGESTIONS: usize = 10;
@@ -30,7 +27,8 @@ impl Stackgate {
             )
         });
         let next_cursor = found.listed.last.filter(|_| found.listed.has_more).map(|last| last.to_cursor(&sort));
-        Ok(SearchAnswer { total: found.listed.total, hits: found.listed.hits, facets: facets.collect(), next_cursor })
+        let hits = found.listed.hits.into_iter().map(StoredHit::parsed).collect::<Result<_>>()?;
+        Ok(SearchAnswer { total: found.listed.total, hits, facets: facets.collect(), next_cursor })
     }
 
     /// Runs the plan that `prepare` makes under the rules in force, and hands back whatever else it made.
@@ -38,7 +36,7 @@ impl Stackgate {
         &self,
         caller: &Caller,
         prepare: impl Fn(&Reading) -> Result<(Plan, T)>,
-    ) -> Result<(Found<Hit>, T)> {
+    ) -> Result<(Found<StoredHit>, T)> {
         let caller = &self.vetted(caller)?;
         self.engine.read_in_step(caller.as_of, |reading| {
             let ((plan, beside), subject) = (prepare(reading)?, reading.subject(caller));
@@ -84,55 +82,5 @@ impl Stackgate {
         let reading = self.engine.searchable(caller.as_of)?;
         let names = self.engine.fields_in_use(&reading, &reading.subject(caller))?;
         Ok(names.iter().map(|name| reading.rules().fields.field(name)).collect())
-    }
-}
-
-struct HitReader<'a> {
-    reading: &'a Reading,
-    subject: &'a Subject,
-    plan: &'a Plan,
-    is_operator: bool,
-    /// Empty if nothing is to be highlighted.
-    wanted_words: Vec<(Option<&'a Field>, &'a WordTest)>,
-}
-
-impl HitReader<'_> {
-    fn hit(&self, documents: Documents<'_>, placed: &Placed, score: f32) -> Result<Hit> {
-        let Self { reading, subject, plan, wanted_words, .. } = self;
-        // The filter has already decided this. Asking the evaluator again turns a fault in the
-        // filter into an error and not a leak.
-        let sight = Sight::of(subject, placed.lineage(reading.when()), reading.rules())
-            .filter(|sight| sight.held.has_all(plan.permissions));
-        let sight = sight.ok_or_else(|| ErrorCode::Internal.because("the search filter and the evaluator disagree"))?;
-        let (schema, id, highlighting) = (&reading.rules().fields, &placed.entry.id, &plan.highlighting);
-        let is_highlighted = |field: &Field| {
-            !wanted_words.is_empty()
-                && field.used_as == FieldUse::Ordinary
-                && field.indexed
-                && field.has_indexed_words
-                && sight.sees(field)
-                && highlighting.fields.iter().any(|pattern| pattern.matches(&field.name))
-        };
-        let stored = documents.fields(placed.entry.key, |name| {
-            let field = schema.field(name);
-            sight.returns(&field, &plan.fields) || is_highlighted(&field)
-        })?;
-        let mut highlights = BTreeMap::new();
-        for (name, given) in stored.iter().filter(|_| !wanted_words.is_empty()) {
-            let field = schema.field(name);
-            let snippets = if is_highlighted(&field) {
-                highlight::snippets(&field, given, wanted_words, highlighting)
-            } else {
-                Vec::new()
-            };
-            if !snippets.is_empty() {
-                highlights.insert(name.clone(), snippets);
-            }
-        }
-        let mut fields = sight.fields(id, stored, &plan.fields);
-        if plan.shows_versions && (self.is_operator || sight.sees_the_version()) {
-            fields.insert(VERSION_FIELD.to_owned(), super::versions::version(documents, &placed.entry)?.into());
-        }
-        Ok(Hit { id: id.clone(), score, fields, highlights })
     }
 }

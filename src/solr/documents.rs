@@ -2,16 +2,19 @@
 
 use std::sync::Arc;
 
-use serde_json::{Map, Value, json};
+use serde::{Serialize, Serializer};
+use serde_json::Value;
+use serde_json::value::RawValue;
 
 use super::Params;
 use super::params::refuse;
-use crate::Hit;
 use crate::engine::Listed;
 use crate::error::Result;
 use crate::fields::{Field, FieldKind, FieldSchema, ID_FIELD, VERSION_FIELD, value};
 use crate::glob::Glob;
 use crate::query::Plan;
+use crate::service::StoredHit;
+use crate::store::parse_field;
 use crate::wording::quoted;
 
 const MOST_PATTERNS: usize = 1024;
@@ -68,27 +71,97 @@ impl FieldList {
         plan.window.finds_best_score = self.has_score;
     }
 
-    pub(super) fn document(&self, Hit { mut fields, score, .. }: Hit) -> Value {
-        fields.retain(|name, given| retyped(&self.schema.field(name), given));
-        let shown = |field: &str| if field == "score" { Some(number(score)) } else { fields.get(field).cloned() };
-        let mut renamed: Map<_, _> =
-            self.renamed.iter().filter_map(|(key, field)| Some((key.clone(), shown(field)?))).collect();
-        fields.retain(|name, _| self.patterns.iter().any(|pattern| pattern.matches(name)));
-        fields.append(&mut renamed);
-        fields.extend(self.has_score.then(|| ("score".to_owned(), number(score))));
-        fields.into()
+    pub(super) fn document(&self, StoredHit { id, score, stored, derived, .. }: StoredHit) -> Document {
+        let typed =
+            |field: Arc<Field>, mut given: Value| retyped(&field, &mut given).then_some((field, Shown::Parsed(given)));
+        let stored = stored.into_iter().filter_map(|(field, json)| match is_as_solr_writes(&field, json.get()) {
+            true => Some((field, Shown::AsStored(json))),
+            false => match parse_field(&json) {
+                Ok(given) => typed(field, given),
+                Err(_) => Some((field, Shown::AsStored(json))),
+            },
+        });
+        let derived = derived.into_iter().filter_map(|(name, given)| typed(self.schema.field(&name), given));
+        let mut fields = vec![(self.schema.field(ID_FIELD), Shown::Parsed(id.into()))];
+        fields.extend(stored.chain(derived));
+        let shown = |name: &str| match name {
+            "score" => Some(Shown::Parsed(number(score))),
+            _ => fields.iter().find(|(field, _)| field.name == name).map(|(_, shown)| shown.clone()),
+        };
+        let renamed = self.renamed.iter().map(|(key, field)| (key.as_str(), field.as_str()));
+        let mut added: Vec<(String, Shown)> = Vec::new();
+        for (key, value) in renamed
+            .chain(self.has_score.then_some(("score", "score")))
+            .filter_map(|(key, field)| Some((key, shown(field)?)))
+        {
+            added.retain(|(earlier, _)| earlier != key);
+            added.push((key.to_owned(), value));
+        }
+        fields.retain(|(field, _)| {
+            self.patterns.iter().any(|pattern| pattern.matches(&field.name))
+                && added.iter().all(|(key, _)| *key != field.name)
+        });
+        Document { fields, added }
     }
 
-    /// As `response` has them.
-    pub(super) fn list(&self, listed: Listed<Hit>, start: usize) -> Value {
-        let mut list = json!({"numFound": listed.total, "start": start});
-        if self.has_score {
-            list["maxScore"] = number(listed.best_score);
+    pub(super) fn list(&self, listed: Listed<StoredHit>, start: usize) -> DocumentList {
+        DocumentList {
+            num_found: listed.total,
+            start,
+            max_score: self.has_score.then(|| number(listed.best_score)),
+            num_found_exact: true,
+            docs: listed.hits.into_iter().map(|hit| self.document(hit)).collect(),
         }
-        list["numFoundExact"] = true.into();
-        list["docs"] = listed.hits.into_iter().map(|hit| self.document(hit)).collect();
-        list
     }
+}
+
+/// As `response` has it.
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+pub(super) struct DocumentList {
+    num_found: u64,
+    start: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    max_score: Option<Value>,
+    num_found_exact: bool,
+    docs: Vec<Document>,
+}
+
+pub(super) struct Document {
+    fields: Vec<(Arc<Field>, Shown)>,
+    /// The score, and fields under new names.
+    added: Vec<(String, Shown)>,
+}
+
+#[derive(Clone, Serialize)]
+#[serde(untagged)]
+enum Shown {
+    AsStored(Box<RawValue>),
+    Parsed(Value),
+}
+
+impl Serialize for Document {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let fields = self.fields.iter().map(|(field, shown)| (&field.name, shown));
+        serializer.collect_map(fields.chain(self.added.iter().map(|(key, shown)| (key, shown))))
+    }
+}
+
+/// Whether compact JSON is surely one string, or a list of nothing but strings, as its field should have.
+fn is_as_solr_writes(field: &Field, json: &str) -> bool {
+    // Any other kind of item would come first, or just after a string and a comma.
+    let has_only_strings = || {
+        json.starts_with("[\"")
+            && json
+                .as_bytes()
+                .array_windows()
+                .fold(true, |all, [a, b, c]| all & !((*a == b'"') & (*b == b',') & (*c != b'"')))
+    };
+    is_text(field) && if field.multiple { has_only_strings() } else { json.starts_with('"') }
+}
+
+fn is_text(field: &Field) -> bool {
+    !matches!(field.kind, FieldKind::Integer | FieldKind::Float | FieldKind::Date | FieldKind::Boolean)
 }
 
 /// With the digits that the score has, and not those of the wider number that JSON holds.
@@ -98,7 +171,7 @@ fn number(score: f32) -> Value {
 
 /// Says whether there is any value.
 fn retyped(field: &Field, given: &mut Value) -> bool {
-    let is_text = !matches!(field.kind, FieldKind::Integer | FieldKind::Float | FieldKind::Date | FieldKind::Boolean);
+    let is_text = is_text(field);
     // Names such as `timestamp` and `date_dtsort` do not say how many values they have.
     let says_many = field.name.contains('_') && !field.name.ends_with("sort");
     let is_list = field.multiple && (is_text || says_many || given.is_array());
@@ -118,4 +191,30 @@ fn retyped(field: &Field, given: &mut Value) -> bool {
         *given = values.pop_if(|_| !is_list).unwrap_or_else(|| values.into());
     }
     value::each(given).next().is_some()
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+
+    #[test]
+    fn only_what_needs_no_retyping_is_passed_through() {
+        let schema = Arc::clone(&crate::Config::from_toml("").unwrap().rules.fields);
+        for (name, given, is_passed) in [
+            ("a_ssim", json!(["x", "y, z"]), true),
+            ("a_ssi", json!("x"), true),
+            ("a_ssim", json!("x"), false),
+            ("a_ssi", json!(["x"]), false),
+            ("a_ssim", json!([]), false),
+            ("a_ssim", json!(["x", 1, "y"]), false),
+            ("a_ssim", json!(["x", null]), false),
+            ("a_ssim", json!(["x", ["y"]]), false),
+            ("a_ssim", json!([true, "x"]), false),
+            ("a_isi", json!("1"), false),
+        ] {
+            assert_eq!(is_as_solr_writes(&schema.field(name), &given.to_string()), is_passed, "{name} {given}");
+        }
+    }
 }

@@ -49,8 +49,8 @@ pub(super) fn get(gate: &Stackgate, caller: &Caller, core: &str, params: &Params
     found.listed.hits.sort_by_key(|hit| places.get(hit.id.as_str()));
     Ok(match (params.all("id").len(), params.has("ids")) {
         (0, false) => Sections::new(),
-        (1, false) => section("doc", found.listed.hits.pop().map_or(Value::Null, |hit| list.document(hit))),
-        _ => section("response", list.list(found.listed, 0)),
+        (1, false) => section("doc", json!(found.listed.hits.pop().map(|hit| list.document(hit)))),
+        _ => section("response", json!(list.list(found.listed, 0))),
     })
 }
 

@@ -14,6 +14,7 @@ mod update;
 
 use std::time::Instant;
 
+use serde::Serialize;
 use serde_json::{Map, Value, json};
 
 pub(crate) use params::Params;
@@ -23,6 +24,7 @@ use crate::error::{ErrorCode, Result};
 use crate::query::Query;
 use crate::wording::{quoted, unknown};
 use crate::{Caller, Stackgate};
+use documents::DocumentList;
 use json_request::JsonRequest;
 use params::refuse;
 use query::Context;
@@ -49,19 +51,36 @@ impl Request {
     }
 }
 
-pub(crate) fn answer(gate: &Stackgate, caller: &Caller, request: Request) -> Result<Value> {
+#[derive(Serialize)]
+pub(crate) struct Answer {
+    #[serde(rename = "responseHeader", skip_serializing_if = "Option::is_none")]
+    header: Option<Value>,
+    /// A search's documents, which are not among the sections because most of their JSON is never parsed.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    response: Option<DocumentList>,
+    #[serde(flatten)]
+    sections: Sections,
+}
+
+impl From<Sections> for Answer {
+    fn from(sections: Sections) -> Self {
+        Self { header: None, response: None, sections }
+    }
+}
+
+pub(crate) fn answer(gate: &Stackgate, caller: &Caller, request: Request) -> Result<Answer> {
     let started = Instant::now();
-    let (sections, header) = match Request::is_update(&request.handler) {
+    let (answer, header) = match Request::is_update(&request.handler) {
         true => Header::of(&request.params, None, true)
-            .and_then(|header| Ok((update::run(gate, caller, &request)?, header)))?,
+            .and_then(|header| Ok((update::run(gate, caller, &request)?.into(), header)))?,
         false => read(gate, caller, request)?,
     };
     let header = header.is_shown.then(|| {
         let mut shown = json!({"status": 0, "QTime": started.elapsed().as_millis() as u64});
         header.echo.into_iter().for_each(|echo| shown["params"] = echo.into());
-        ("responseHeader".to_owned(), shown)
+        shown
     });
-    Ok(header.into_iter().chain(sections).collect())
+    Ok(Answer { header, ..answer })
 }
 
 struct Header {
@@ -88,7 +107,7 @@ fn read(
     gate: &Stackgate,
     caller: &Caller,
     Request { core, handler, mut params, content_type, body }: Request,
-) -> Result<(Sections, Header)> {
+) -> Result<(Answer, Header)> {
     if !body.is_empty() && ["xml", "javabin", "multipart"].iter().any(|other| content_type.contains(other)) {
         return Err(refuse("body", format!("expected a form or JSON, not {}", quoted(&content_type))));
     }
@@ -118,9 +137,9 @@ fn read(
         "suggest" => lookups::suggest(gate, caller, params)?,
         "admin/luke" => lookups::luke(gate, caller, params)?,
         "admin/ping" => gate.whoami(caller).map(|_| Sections::from_iter([("status".to_owned(), "OK".into())]))?,
-        _ => select::run(gate, caller, &core, params)?,
+        _ => return Ok((select::run(gate, caller, &core, params)?, header)),
     };
-    Ok((sections, header))
+    Ok((sections.into(), header))
 }
 
 /// A query in the Lucene syntax, with its local parameters, as a delete gives one.

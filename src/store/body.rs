@@ -3,8 +3,13 @@
 //! Long text is kept in a second blob, with a null in its place in the first, so that showing a
 //! hit never unpacks a thesis.
 
-use serde::{Serialize, Serializer};
+use std::borrow::Cow;
+use std::fmt;
+
+use serde::de::{MapAccess, Visitor};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::Value;
+use serde_json::value::RawValue;
 
 use super::failed;
 use crate::document::Fields;
@@ -53,12 +58,38 @@ fn encode(pairs: &Pairs<'_>) -> Result<Vec<u8>> {
     Ok([&[LZ4], lz4_flex::compress_prepend_size(&bytes[1..]).as_slice()].concat())
 }
 
-pub(super) fn unpack(bytes: &[u8]) -> Result<Fields> {
-    match bytes {
-        [PLAIN, json @ ..] => serde_json::from_slice(json).map_err(failed),
-        [LZ4, packed @ ..] => {
-            serde_json::from_slice(&lz4_flex::decompress_size_prepended(packed).map_err(failed)?).map_err(failed)
+/// Calls `visit` with each field's name and JSON, in order.
+pub(super) fn each_field(bytes: &[u8], visit: &mut dyn FnMut(&str, &RawValue)) -> Result<()> {
+    let json = match bytes {
+        [PLAIN, json @ ..] => Cow::Borrowed(json),
+        [LZ4, packed @ ..] => Cow::Owned(lz4_flex::decompress_size_prepended(packed).map_err(failed)?),
+        _ => return Err(failed("a document's body is damaged")),
+    };
+    let mut reader = serde_json::Deserializer::from_str(str::from_utf8(&json).map_err(failed)?);
+    reader.deserialize_map(EachField(visit)).and_then(|()| reader.end()).map_err(failed)
+}
+
+pub(crate) fn parse_field(json: &RawValue) -> Result<Value> {
+    serde_json::from_str(json.get()).map_err(failed)
+}
+
+struct EachField<'a>(&'a mut dyn FnMut(&str, &RawValue));
+
+/// Copied only if it has an escape.
+#[derive(Deserialize)]
+struct Name<'a>(#[serde(borrow)] Cow<'a, str>);
+
+impl<'de> Visitor<'de> for EachField<'_> {
+    type Value = ();
+
+    fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str("a document's fields")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut fields: A) -> Result<(), A::Error> {
+        while let Some((Name(name), json)) = fields.next_entry()? {
+            self.0(&name, json);
         }
-        _ => Err(failed("a document's body is damaged")),
+        Ok(())
     }
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use rusqlite::{Connection, OptionalExtension, Params, Row, params};
 use serde::de::DeserializeOwned;
-use serde_json::Value;
+use serde_json::value::RawValue;
 
 use super::{Sequence, body, failed};
 use crate::access::Access;
@@ -44,18 +44,32 @@ impl Documents<'_> {
 
     /// The fields whose names are `wanted`.
     pub(crate) fn fields(self, key: DocKey, mut wanted: impl FnMut(&str) -> bool) -> Result<Fields> {
-        let blob = |select: &str| {
-            let unpack = |row: &Row<'_>| body::unpack(row.get_ref(0).map_err(failed)?.as_blob().map_err(failed)?);
+        let found = self.fields_as_json(key, |name| wanted(name).then(|| name.to_owned()))?;
+        found.into_iter().map(|(name, json)| Ok((name, body::parse_field(&json)?))).collect()
+    }
+
+    /// The fields of whose names `wanted` makes something, each with that and its value as compact JSON.
+    pub(crate) fn fields_as_json<T>(
+        self,
+        key: DocKey,
+        mut wanted: impl FnMut(&str) -> Option<T>,
+    ) -> Result<Vec<(T, Box<RawValue>)>> {
+        let each_in = |select: &str, visit: &mut dyn FnMut(&str, &RawValue)| {
+            let unpack =
+                |row: &Row<'_>| body::each_field(row.get_ref(0).map_err(failed)?.as_blob().map_err(failed)?, visit);
             self.one(select, [key.0], unpack)?.ok_or_else(|| failed("a document has no body"))
         };
-        let mut fields = blob("SELECT fields FROM bodies WHERE key = ?")?;
-        fields.retain(|name, _| wanted(name));
-        if fields.values().any(Value::is_null) {
-            for (name, value) in blob("SELECT bulky_fields FROM bodies WHERE key = ?")? {
-                if let Some(placeholder) = fields.get_mut(&name) {
-                    *placeholder = value;
-                }
+        let (mut fields, mut bulky) = (Vec::new(), BTreeMap::new());
+        each_in("SELECT fields FROM bodies WHERE key = ?", &mut |name, json| {
+            if let Some(field) = wanted(name) {
+                bulky.extend((json.get() == RawValue::NULL.get()).then(|| (name.to_owned(), fields.len())));
+                fields.push((field, json.to_owned()));
             }
+        })?;
+        if !bulky.is_empty() {
+            each_in("SELECT bulky_fields FROM bodies WHERE key = ?", &mut |name, json| {
+                bulky.get(name).inspect(|at| fields[**at].1 = json.to_owned());
+            })?;
         }
         Ok(fields)
     }

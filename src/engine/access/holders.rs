@@ -6,80 +6,53 @@ use super::KeySet;
 use crate::access::{AgentKind, Applies};
 use crate::store::DocKey;
 
-/// Key sets under a few names: one holder's roles, or the visibilities.
+/// Where a role applies, and its name.
+type Label<'a> = (Applies, &'a str);
+
+/// Key sets under a few labels: one holder's roles, or the visibilities.
 #[derive(Clone, Debug, Default)]
-pub(in crate::engine) struct NamedSets(Vec<(Arc<str>, Arc<KeySet>)>);
+pub(in crate::engine) struct NamedSets(Vec<(Applies, Arc<str>, Arc<KeySet>)>);
+
+/// One name's roles. A grant that applies here and passes down is also in the sets for here.
+pub(in crate::engine) type Holder = NamedSets;
 
 impl NamedSets {
-    pub(in crate::engine) fn iter(&self) -> impl Iterator<Item = (&str, &Arc<KeySet>)> {
-        self.0.iter().map(|(name, set)| (name.as_ref(), set))
+    pub(in crate::engine) fn iter(&self) -> impl Iterator<Item = (Label<'_>, &Arc<KeySet>)> {
+        self.0.iter().map(|(applies, name, set)| ((*applies, name.as_ref()), set))
     }
 
-    pub(in crate::engine) fn get(&self, wanted: &str) -> Option<&Arc<KeySet>> {
-        self.iter().find_map(|(name, set)| (name == wanted).then_some(set))
+    pub(in crate::engine) fn get(&self, wanted: Label<'_>) -> Option<&Arc<KeySet>> {
+        self.iter().find_map(|(label, set)| (label == wanted).then_some(set))
     }
 
-    pub(super) fn push(&mut self, name: Arc<str>, set: KeySet) {
+    pub(super) fn push(&mut self, applies: Applies, name: Arc<str>, set: KeySet) {
         self.0.reserve_exact(1);
-        self.0.push((name, Arc::new(set)));
+        self.0.push((applies, name, Arc::new(set)));
     }
 
-    pub(super) fn insert(&mut self, wanted: &str, key: DocKey) {
-        match self.0.iter_mut().find(|(name, _)| name.as_ref() == wanted) {
-            Some((_, set)) => Arc::make_mut(set).insert(key),
-            None => self.push(wanted.into(), KeySet::from_keys(vec![key.0])),
+    pub(super) fn insert(&mut self, wanted: Label<'_>, key: DocKey) {
+        match self.0.iter_mut().find(|(applies, name, _)| (*applies, name.as_ref()) == wanted) {
+            Some((.., set)) => Arc::make_mut(set).insert(key),
+            None => self.push(wanted.0, wanted.1.into(), KeySet::from_keys(vec![key.0])),
         }
     }
 
-    pub(super) fn remove(&mut self, wanted: &str, key: DocKey) {
-        self.0.retain_mut(|(name, set)| {
-            if name.as_ref() == wanted {
+    pub(super) fn remove(&mut self, wanted: Label<'_>, key: DocKey) {
+        self.0.retain_mut(|(applies, name, set)| {
+            if (*applies, name.as_ref()) == wanted {
                 Arc::make_mut(set).remove(key);
             }
             set.len() > 0
         });
     }
-}
-
-/// One name's roles. A grant that applies here and passes down is also in the sets for here.
-#[derive(Clone, Debug, Default)]
-pub(in crate::engine) struct Holder {
-    here: NamedSets,
-    both: NamedSets,
-    below: NamedSets,
-    followers: NamedSets,
-}
-
-impl Holder {
-    pub(super) const CLASSES: [Applies; 4] = [Applies::Here, Applies::Both, Applies::Below, Applies::Followers];
-
-    pub(in crate::engine) fn roles(&self, applies: Applies) -> &NamedSets {
-        match applies {
-            Applies::Here => &self.here,
-            Applies::Both => &self.both,
-            Applies::Below => &self.below,
-            Applies::Followers => &self.followers,
-        }
-    }
-
-    pub(super) fn roles_mut(&mut self, applies: Applies) -> &mut NamedSets {
-        match applies {
-            Applies::Here => &mut self.here,
-            Applies::Both => &mut self.both,
-            Applies::Below => &mut self.below,
-            Applies::Followers => &mut self.followers,
-        }
-    }
 
     /// The same roles on only some of the documents.
     pub(in crate::engine) fn only_where(&self, mut is_kept: impl FnMut(DocKey) -> bool) -> Self {
         let mut part = Self::default();
-        for applies in Self::CLASSES {
-            for (role, set) in &self.roles(applies).0 {
-                let mut keys = Vec::new();
-                set.for_each(|key| keys.extend(is_kept(key).then_some(key.0)));
-                part.roles_mut(applies).push(Arc::clone(role), KeySet::for_one_search(keys));
-            }
+        for (applies, role, set) in &self.0 {
+            let mut keys = Vec::new();
+            set.for_each(|key| keys.extend(is_kept(key).then_some(key.0)));
+            part.push(*applies, Arc::clone(role), KeySet::for_one_search(keys));
         }
         part
     }
@@ -114,7 +87,7 @@ impl Holders {
             None => holders.entry(name.into()).or_default(),
         });
         change(holder);
-        if Holder::CLASSES.iter().all(|applies| holder.roles(*applies).0.is_empty()) {
+        if holder.0.is_empty() {
             holders.remove(name);
         }
     }

@@ -15,7 +15,7 @@ use tantivy::schema::{FAST, Field, INDEXED, IndexRecordOption, Schema, TextField
 use tantivy::{Index, SegmentReader, TantivyDocument};
 
 use super::postings::{entries, is_kept_whole};
-use super::{AccessPostings, Gates, Holder, KeySet};
+use super::{AccessPostings, Gates, KeySet};
 use crate::access::{AgentKind, Applies, Instant, Policy, When};
 use crate::engine::derived::{self, KEY_FIELD, Stamp, failed};
 use crate::error::Result;
@@ -25,6 +25,7 @@ use crate::store::{Derived, DocKey, Documents, Entry, Journal, Links, Sequence};
 const FORMAT: u32 = 2;
 const WRITER_HEAP: usize = 48 << 20;
 const BATCH: usize = 1024;
+const CLASSES: [Applies; 4] = [Applies::Here, Applies::Both, Applies::Below, Applies::Followers];
 
 struct Fields {
     key: Field,
@@ -128,16 +129,14 @@ impl AccessIndex {
         let segments = segments.collect::<Result<Vec<_>>>()?;
         let mut postings = AccessPostings::empty(Instant::FIRST);
         for (visibility, keys) in keys_by_term(&segments, self.fields.visibility)? {
-            postings.visibilities.push(visibility.into(), KeySet::from_keys(keys));
+            postings.visibilities.push(Applies::Here, visibility.into(), KeySet::from_keys(keys));
         }
         for (role, fields) in &self.fields.holders {
             let role: Arc<str> = role.as_str().into();
             for (kind, applies, field) in fields {
                 for (name, keys) in keys_by_term(&segments, *field)? {
                     let set = KeySet::from_keys(keys);
-                    postings
-                        .holders
-                        .change(*kind, &name, |holder| holder.roles_mut(*applies).push(Arc::clone(&role), set));
+                    postings.holders.change(*kind, &name, |holder| holder.push(*applies, Arc::clone(&role), set));
                 }
             }
         }
@@ -183,7 +182,7 @@ fn schema(policy: &Policy) -> (Schema, Fields) {
     let visibility = builder.add_text_field("visibility", exact.clone());
     let whole = builder.add_text_field("whole", exact.clone());
     let mut holders: BTreeMap<String, Vec<_>> = BTreeMap::new();
-    let classes = AgentKind::ALL.into_iter().flat_map(|kind| Holder::CLASSES.map(|class| (kind, class)));
+    let classes = AgentKind::ALL.into_iter().flat_map(|kind| CLASSES.map(|class| (kind, class)));
     for role in policy.role_names() {
         for (kind, applies) in classes.clone().filter(|(kind, applies)| can_hold(*kind, role, *applies, policy)) {
             let place = match applies {

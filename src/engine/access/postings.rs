@@ -4,12 +4,12 @@
 //! version that it started with while a write builds the next. The passing of time is a change
 //! like any other, made by whoever first asks about a later instant.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::BTreeSet;
 use std::ops::Bound;
 use std::sync::Arc;
 
 use super::holders::{Holders, NamedSets};
-use super::{Forest, Gates, Holder};
+use super::{Forest, Gates};
 use crate::access::{Access, AgentKind, Applies, Instant, Policy, When};
 use crate::store::DocKey;
 
@@ -17,7 +17,7 @@ use crate::store::DocKey;
 pub(in crate::engine) struct AccessPostings {
     pub at: Instant,
     pub holders: Holders,
-    /// By each document's own visibility, which may be `parent`.
+    /// By each document's own visibility, which may be `parent`. Each applies here.
     pub visibilities: NamedSets,
     pub forest: Forest,
     /// The whole access of the few documents for which postings are not enough: see [`is_kept_whole`].
@@ -103,42 +103,39 @@ impl AccessPostings {
 
     fn shift(&mut self, key: DocKey, before: Option<(&Access, When<'_>)>, after: Option<(&Access, When<'_>)>) {
         // A set that neither gains nor loses the document is left alone, and stays shared.
-        let mut gone: HashSet<_> = before.into_iter().flat_map(|(access, when)| entries(access, when)).collect();
-        let mut stays = HashSet::new();
-        for entry @ (kind, name, role, applies) in after.into_iter().flat_map(|(access, when)| entries(access, when)) {
-            if gone.remove(&entry) {
-                stays.insert(entry);
-            } else if !stays.contains(&entry) {
-                self.holders.change(kind, name, |holder| holder.roles_mut(applies).insert(role, key));
-            }
+        let [was, is] = [before, after].map(|state| {
+            let mut all = Vec::from_iter(state.into_iter().flat_map(|(access, when)| entries(access, when)));
+            all.sort_unstable();
+            all.dedup();
+            all
+        });
+        for (kind, name, role, applies) in is.iter().filter(|entry| was.binary_search(entry).is_err()) {
+            self.holders.change(*kind, name, |holder| holder.insert((*applies, role), key));
         }
-        for (kind, name, role, applies) in gone {
-            self.holders.change(kind, name, |holder| holder.roles_mut(applies).remove(role, key));
+        for (kind, name, role, applies) in was.iter().filter(|entry| is.binary_search(entry).is_err()) {
+            self.holders.change(*kind, name, |holder| holder.remove((*applies, role), key));
         }
         self.forest.set_gates(key, after.map(|(access, when)| Gates::of(access, when)).unwrap_or_default());
         let before = before.map(|(access, when)| access.own_visibility(when));
         let after = after.map(|(access, when)| access.own_visibility(when));
         if before != after {
-            before.inspect(|visibility| self.visibilities.remove(visibility, key));
-            after.inspect(|visibility| self.visibilities.insert(visibility, key));
+            before.inspect(|visibility| self.visibilities.remove((Applies::Here, visibility), key));
+            after.inspect(|visibility| self.visibilities.insert((Applies::Here, visibility), key));
         }
     }
 
     /// The documents for which these postings hold something that `other` does not.
     pub(in crate::engine) fn unmatched_in(&self, other: &Self, unmatched: &mut BTreeSet<DocKey>) {
         let mut compare = |own: &NamedSets, other: Option<&NamedSets>| {
-            for (name, set) in own.iter() {
-                let other = other.and_then(|other| other.get(name));
+            for (label, set) in own.iter() {
+                let other = other.and_then(|other| other.get(label));
                 set.for_each(|key| unmatched.extend((!other.is_some_and(|other| other.contains(key))).then_some(key)));
             }
         };
         compare(&self.visibilities, Some(&other.visibilities));
         for kind in AgentKind::ALL {
             for (name, holder) in self.holders.all(kind) {
-                let counterpart = other.holders.get(kind, name);
-                Holder::CLASSES
-                    .into_iter()
-                    .for_each(|applies| compare(holder.roles(applies), counterpart.map(|other| other.roles(applies))));
+                compare(holder, other.holders.get(kind, name));
             }
         }
         unmatched.extend(

@@ -2,6 +2,7 @@
 //!
 //! Nothing here knows who is asking. What it gives is unfiltered, and only [`super::View`] uses it.
 
+use std::borrow::Cow;
 use std::hash::BuildHasher;
 use std::sync::Arc;
 
@@ -25,9 +26,19 @@ const MANY: usize = 16_384;
 
 /// The documents of a key set, or with `passing`, the descendants that it reaches from them.
 #[derive(Clone)]
-pub(super) struct Part {
-    set: Arc<KeySet>,
+pub(super) struct Part<'a> {
+    set: Cow<'a, Arc<KeySet>>,
     passing: Option<Passing>,
+}
+
+impl<'a> Part<'a> {
+    fn of(set: &'a Arc<KeySet>, passing: Option<Passing>) -> Self {
+        Self { set: Cow::Borrowed(set), passing }
+    }
+
+    pub(super) fn into_owned(self) -> Part<'static> {
+        Part { set: Cow::Owned(self.set.into_owned()), passing: self.passing }
+    }
 }
 
 /// A key set as slots, with the version that it was made from. The entry holds that
@@ -67,37 +78,39 @@ impl<'a> Parts<'a> {
     }
 
     /// Each role of a holder, with the parts in which they have it.
-    pub(super) fn of_holder(self, holder: &Holder) -> impl Iterator<Item = (&str, Part)> {
-        let here =
-            holder.roles(Applies::Here).iter().map(|(role, set)| (role, Part { set: Arc::clone(set), passing: None }));
-        let passed = holder.roles(Applies::Both).iter().chain(holder.roles(Applies::Below).iter());
-        let has_followers = self.snapshot.access.visibilities.get(FOLLOWS_PARENT).is_some();
-        let followed = holder.roles(Applies::Followers).iter().filter(move |_| has_followers);
-        let followed =
-            followed.map(|(role, set)| (role, Part { set: Arc::clone(set), passing: Some(Passing::Visibility) }));
-        here.chain(followed).chain(passed.filter(move |_| !self.snapshot.access.forest.is_empty()).map(
-            move |(role, set)| {
-                let views_embargoed = self.policy().role(role).has(Permission::VIEW_EMBARGOED);
-                let passing = if views_embargoed { Passing::RoleThatViewsEmbargoed } else { Passing::Role };
-                (role, Part { set: Arc::clone(set), passing: Some(passing) })
-            },
-        ))
+    pub(super) fn of_holder(self, holder: &Holder) -> impl Iterator<Item = (&str, Part<'_>)> {
+        holder.iter().filter_map(move |((applies, role), set)| {
+            let passing = match applies {
+                Applies::Here => None,
+                Applies::Followers => self.with_visibility(FOLLOWS_PARENT).map(|_| Some(Passing::Visibility))?,
+                Applies::Both | Applies::Below if self.snapshot.access.forest.is_empty() => return None,
+                Applies::Both | Applies::Below => match self.policy().role(role).has(Permission::VIEW_EMBARGOED) {
+                    true => Some(Passing::RoleThatViewsEmbargoed),
+                    false => Some(Passing::Role),
+                },
+            };
+            Some((role, Part::of(set, passing)))
+        })
     }
 
     /// The documents whose own grants give the role only below them.
-    pub(super) fn only_below(holder: &Holder, role: &str) -> Option<Part> {
-        holder.roles(Applies::Below).get(role).map(|set| Part { set: Arc::clone(set), passing: None })
+    pub(super) fn only_below<'h>(holder: &'h Holder, role: &str) -> Option<Part<'h>> {
+        holder.get((Applies::Below, role)).map(|set| Part::of(set, None))
+    }
+
+    fn with_visibility(self, name: &str) -> Option<&'a Arc<KeySet>> {
+        self.snapshot.access.visibilities.get((Applies::Here, name))
     }
 
     /// What the visibilities give on documents that take theirs from a parent.
-    pub(super) fn of_followers(self) -> impl Iterator<Item = (&'a Agent, &'a str, Part)> {
+    pub(super) fn of_followers(self) -> impl Iterator<Item = (&'a Agent, &'a str, Part<'a>)> {
         let followed =
             self.policy().visibilities().filter_map(move |(name, grants)| Some((self.followers_of(name)?, grants)));
         followed.flat_map(|(part, grants)| grants.iter().map(move |(agent, role)| (agent, role.as_str(), part.clone())))
     }
 
     /// Where one name holds one role.
-    pub(super) fn of_role(self, kind: AgentKind, name: &str, holder: &Holder, wanted: &str) -> Vec<Part> {
+    pub(super) fn of_role(self, kind: AgentKind, name: &str, holder: &'a Holder, wanted: &str) -> Vec<Part<'a>> {
         let own = self.of_holder(holder).filter(|(role, _)| *role == wanted).map(|(_, part)| part);
         let followed =
             self.of_followers().filter(|(agent, role, _)| agent.kind == kind && agent.name == name && *role == wanted);
@@ -109,8 +122,8 @@ impl<'a> Parts<'a> {
         let (own, mut all) = (&self.snapshot.access.visibilities, Vec::new());
         let shown = |visibility: &'a str| self.policy().names.show_visibility(&field.name, visibility);
         let mut restricted = Arc::clone(&self.snapshot.layout.live);
-        for (name, set) in own.iter().filter(|(name, _)| ![FOLLOWS_PARENT, RESTRICTED].contains(name)) {
-            let parts = [Some(Part { set: Arc::clone(set), passing: None }), self.followers_of(name)];
+        for ((_, name), set) in own.iter().filter(|((_, name), _)| ![FOLLOWS_PARENT, RESTRICTED].contains(name)) {
+            let parts = [Some(Part::of(set, None)), self.followers_of(name)];
             let slots = self.union(parts.iter().flatten());
             Arc::make_mut(&mut restricted).remove_all(&slots);
             all.extend(shown(name).map(|name| (name, slots)));
@@ -120,14 +133,13 @@ impl<'a> Parts<'a> {
         all
     }
 
-    fn followers_of(self, visibility: &str) -> Option<Part> {
-        let visibilities = &self.snapshot.access.visibilities;
-        visibilities.get(FOLLOWS_PARENT)?;
-        Some(Part { set: Arc::clone(visibilities.get(visibility)?), passing: Some(Passing::Visibility) })
+    fn followers_of(self, visibility: &str) -> Option<Part<'a>> {
+        self.with_visibility(FOLLOWS_PARENT)?;
+        Some(Part::of(self.with_visibility(visibility)?, Some(Passing::Visibility)))
     }
 
-    pub(super) fn union<'p>(self, parts: impl Iterator<Item = &'p Part>) -> Arc<Bitmap> {
-        let is_lasting = |part: &&Part| part.passing.is_none() && part.set.lineage.is_some();
+    pub(super) fn union<'p>(self, parts: impl Iterator<Item = &'p Part<'p>>) -> Arc<Bitmap> {
+        let is_lasting = |part: &&Part<'_>| part.passing.is_none() && part.set.lineage.is_some();
         let (lasting, mut others): (Vec<_>, Vec<_>) = parts.partition(is_lasting);
         let (large, mut small): (Vec<_>, Vec<_>) = lasting.into_iter().partition(|part| part.set.len() >= LARGE);
         let mut large = large.into_iter().map(|part| self.cached(&part.set));
@@ -149,7 +161,7 @@ impl<'a> Parts<'a> {
     }
 
     /// How many of the parts' documents are among `slots`.
-    pub(super) fn count_among(self, mut parts: Vec<Part>, slots: &Bitmap) -> u64 {
+    pub(super) fn count_among(self, mut parts: Vec<Part<'_>>, slots: &Bitmap) -> u64 {
         parts.retain(|part| part.passing.is_none() || self.has_container(&part.set));
         match parts.as_slice() {
             [] => 0,
@@ -195,15 +207,16 @@ impl<'a> Parts<'a> {
         Arc::clone(&self.cache.put(cache_key, CachedSet { source: Arc::clone(set), slots: Arc::new(slots) }).slots)
     }
 
-    fn cached_union(self, parts: &[&Part]) -> Arc<CachedUnion> {
+    fn cached_union(self, parts: &[&Part<'_>]) -> Arc<CachedUnion> {
         let mut versions = Vec::from_iter(parts.iter().map(|part| part.set.version));
         versions.sort_unstable();
         let key =
             CacheKey::Union { layout: self.snapshot.layout.generation, digest: FxBuildHasher.hash_one(&versions) };
         self.cache.get::<CachedUnion>(key).filter(|same| same.versions == versions).unwrap_or_else(|| {
-            let mut slots = self.snapshot.layout.no_slots();
-            parts.iter().for_each(|part| self.add(&part.set, &mut slots));
-            self.cache.put(key, CachedUnion { versions, slots })
+            // Keys become slots a word at a time, which for so many is quicker than one by one.
+            let mut keys = self.snapshot.layout.no_slots();
+            parts.iter().for_each(|part| part.set.for_each(|key| keys.insert(key.0)));
+            self.cache.put(key, CachedUnion { versions, slots: self.snapshot.layout.slots_of(&keys) })
         })
     }
 

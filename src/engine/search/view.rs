@@ -24,32 +24,38 @@ pub(in crate::engine) struct View<'a> {
     subject: &'a Subject,
     local_groups: Vec<(&'a str, Holder)>,
     /// Where the subject holds roles, grouped by the permissions that those give.
-    grants: Vec<(PermissionSet, Vec<Part>)>,
+    grants: Vec<(PermissionSet, Vec<Part<'a>>)>,
     /// Bitmaps made so far, by the groups of `grants` that went into them. Permissions that come
     /// from the same roles, as `discover` and `read_metadata` mostly do, share one.
     unions: RefCell<Vec<(Vec<bool>, Arc<Bitmap>)>>,
 }
 
 /// Where one name is in one flat access field, parted by who may know of it.
-pub(super) struct Holdings {
+pub(super) struct Holdings<'a> {
     /// Where the caller holds the name.
-    pub own: Vec<Part>,
+    pub own: Vec<Part<'a>>,
     /// To be shown only where the caller manages.
-    pub others: Vec<Part>,
+    pub others: Vec<Part<'a>>,
 }
 
 impl<'a> View<'a> {
     pub(in crate::engine) fn new(snapshot: &'a Snapshot, cache: &'a Cache, subject: &'a Subject) -> Self {
         let (rules, parts) = (snapshot.rules.as_ref(), Parts { snapshot, cache });
         let local_groups = local_groups::holders(&snapshot.access, subject, &rules.policy);
+        // Gathered first, so that the processor can wait for many holders' memory at once.
         let global = subject.names().filter_map(|(kind, name)| Some((kind, snapshot.access.holders.get(kind, name)?)));
-        let held = global
-            .chain(local_groups.iter().map(|(_, holder)| (AgentKind::Group, holder)))
-            .flat_map(|(kind, holder)| parts.of_holder(holder).map(move |(role, part)| (kind, role, part)));
+        let global = Vec::from_iter(global);
+        let local = local_groups.iter().flat_map(|(_, holder)| parts.of_holder(holder));
+        let held = (global.into_iter())
+            .flat_map(|(kind, holder)| parts.of_holder(holder).map(move |(role, part)| (kind, role, part)))
+            .chain(local.map(|(role, part)| (AgentKind::Group, role, part.into_owned())));
         let followed = parts.of_followers().filter(|(agent, ..)| subject.is(agent.kind, &agent.name));
-        let mut grants: Vec<(PermissionSet, Vec<Part>)> = Vec::new();
+        let mut grants: Vec<(PermissionSet, Vec<Part<'a>>)> = Vec::new();
+        let mut gains: Vec<((AgentKind, &str), PermissionSet)> = Vec::new();
         for (kind, role, part) in held.chain(followed.map(|(agent, role, part)| (agent.kind, role, part))) {
-            let gained = subject.gains(kind, role, &rules.policy);
+            let known = gains.iter().find(|(held, _)| *held == (kind, role)).map(|(_, gained)| *gained);
+            let gained =
+                known.unwrap_or_else(|| gains.push_mut(((kind, role), subject.gains(kind, role, &rules.policy))).1);
             match grants.iter_mut().find(|(permissions, _)| *permissions == gained) {
                 Some((_, parts)) => parts.push(part),
                 None => grants.push((gained, vec![part])),
@@ -99,8 +105,8 @@ impl<'a> View<'a> {
         union
     }
 
-    pub(super) fn holdings(&self, flat: &FlatField, name: &str, holder: &Holder) -> Holdings {
-        let parts_of = |holder: &Holder| match flat.is_inheritable {
+    pub(super) fn holdings<'h>(&'h self, flat: &FlatField, name: &str, holder: &'h Holder) -> Holdings<'h> {
+        let parts_of = |holder: &'h Holder| match flat.is_inheritable {
             true => Vec::from_iter(Parts::only_below(holder, &flat.role)),
             false => self.parts.of_role(flat.kind, name, holder, &flat.role),
         };

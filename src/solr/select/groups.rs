@@ -3,11 +3,11 @@
 use serde_json::{Value, json};
 
 use super::sort_keys;
-use crate::Hit;
 use crate::engine::{Found, Listed};
 use crate::error::Result;
 use crate::fields::{FieldKind, FieldUse};
 use crate::query::{Grouping, LARGEST_LIMIT, Plan, Window, whole_values};
+use crate::service::StoredHit;
 use crate::solr::Sections;
 use crate::solr::documents::FieldList;
 use crate::solr::params::refuse;
@@ -82,7 +82,7 @@ impl Groups {
         })
     }
 
-    pub(super) fn check_is_whole(&self, found: &Found<Hit>) -> Result<()> {
+    pub(super) fn check_is_whole(&self, found: &Found<StoredHit>) -> Result<()> {
         let mut groups = found.grouped.iter().flat_map(|grouped| &grouped.groups);
         match self.cut_at.filter(|_| groups.any(|(_, listed)| listed.has_more)) {
             Some(room) => {
@@ -92,7 +92,7 @@ impl Groups {
         }
     }
 
-    pub(super) fn show(self, found: &mut Found<Hit>, list: &FieldList, sections: &mut Sections) {
+    pub(super) fn show(self, found: &mut Found<StoredHit>, list: &FieldList, sections: &mut Sections) {
         let (total, best_score, mut grouped) = (found.listed.total, found.listed.best_score, Sections::new());
         for (name, groups) in self.fields.into_iter().zip(found.grouped.drain(..)) {
             let mut shown = json!({"matches": total});
@@ -104,7 +104,7 @@ impl Groups {
                 continue;
             };
             let hits = groups.groups.into_iter().flat_map(|(_, listed)| listed.hits).skip(start).take(rows).collect();
-            let documents = list.list(Listed { total, best_score, hits, last: None, has_more: false }, start);
+            let documents = json!(list.list(Listed { total, best_score, hits, last: None, has_more: false }, start));
 
             if self.is_main {
                 sections.insert("response".to_owned(), documents);

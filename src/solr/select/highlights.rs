@@ -2,10 +2,10 @@
 
 use serde_json::{Map, Value};
 
-use crate::Hit;
 use crate::error::Result;
 use crate::glob::Glob;
 use crate::query::{Highlighting, Query};
+use crate::service::StoredHit;
 use crate::solr::params::refuse;
 use crate::solr::query::Context;
 
@@ -49,12 +49,12 @@ pub(super) fn plan(context: &Context<'_>) -> Result<(Highlighting, Tags)> {
 
 impl Tags {
     /// A record's own `<` is escaped in a snippet, so the only tags there are ours.
-    pub(super) fn show<'a>(&self, hits: impl Iterator<Item = &'a Hit>) -> Value {
+    pub(super) fn show<'a>(&self, hits: impl Iterator<Item = &'a StoredHit>) -> Value {
         let [before, after] = &self.0;
         let tagged = |snippet: &String| {
             Vec::from_iter(snippet.split("<em>").map(|part| part.replace("</em>", after))).join(before)
         };
-        let of_hit = |hit: &Hit| {
+        let of_hit = |hit: &StoredHit| {
             Map::from_iter(
                 hit.highlights.iter().map(|(field, snippets)| (field.clone(), snippets.iter().map(tagged).collect())),
             )

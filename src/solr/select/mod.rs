@@ -12,12 +12,13 @@ use super::documents::FieldList;
 use super::lists::ListStyle;
 use super::params::refuse;
 use super::query::Context;
-use super::{Params, Sections};
+use super::{Answer, Params, Sections};
 use crate::engine::{Found, Reading};
 use crate::error::Result;
 use crate::fields::{FieldKind, value};
 use crate::query::{self, LARGEST_LIMIT, Plan, Position, SortBy, SortKey, Window};
-use crate::{Caller, Hit, Stackgate};
+use crate::service::StoredHit;
+use crate::{Caller, Stackgate};
 use facets::Facets;
 use groups::Groups;
 use json_facets::JsonFacets;
@@ -40,7 +41,7 @@ struct Showing {
     spellcheck: Option<Spellcheck>,
 }
 
-pub(super) fn run(gate: &Stackgate, caller: &Caller, core: &str, params: &Params) -> Result<Sections> {
+pub(super) fn run(gate: &Stackgate, caller: &Caller, core: &str, params: &Params) -> Result<Answer> {
     let (found, showing) = gate.run(caller, |reading| plan(params, core, reading))?;
     if found.listed.has_more && params.number::<usize>("rows")? > Some(LARGEST_LIMIT) {
         return Err(refuse("rows", format!("an answer can hold at most {LARGEST_LIMIT} documents; use `cursorMark`")));
@@ -119,17 +120,20 @@ fn sort_keys(context: &Context<'_>, name: &str, text: &str) -> Result<Vec<SortKe
     Ok(keys)
 }
 
-fn show(mut found: Found<Hit>, showing: Showing, cursor: Option<&str>, style: ListStyle) -> Sections {
+fn show(mut found: Found<StoredHit>, showing: Showing, cursor: Option<&str>, style: ListStyle) -> Answer {
     let Showing { list, window, groups, facets, json_facets, stats, highlights, spellcheck } = showing;
     let in_groups = found.grouped.iter().flat_map(|grouped| &grouped.groups).flat_map(|(_, listed)| &listed.hits);
     let highlights = highlights.map(|tags| tags.show(found.listed.hits.iter().chain(in_groups)));
     let next = cursor
         .map(|same| found.listed.last.as_ref().map_or_else(|| same.to_owned(), |last| last.to_cursor(&window.sort)));
     let (total, mut sections) = (found.listed.total, Sections::new());
-    match groups {
-        Some(groups) => groups.show(&mut found, &list, &mut sections),
-        None => _ = sections.insert("response".to_owned(), list.list(found.listed, window.offset)),
-    }
+    let response = match groups {
+        Some(groups) => {
+            groups.show(&mut found, &list, &mut sections);
+            None
+        }
+        None => Some(list.list(found.listed, window.offset)),
+    };
     let tallies = &mut found.tallies.into_iter();
     let rest = [
         ("nextCursorMark", next.map(Into::into)),
@@ -140,5 +144,5 @@ fn show(mut found: Found<Hit>, showing: Showing, cursor: Option<&str>, style: Li
         ("spellcheck", spellcheck.map(|spellcheck| spellcheck.show(&found.spellings.unwrap_or_default(), style))),
     ];
     sections.extend(rest.into_iter().filter_map(|(name, section)| Some((name.to_owned(), section?))));
-    sections
+    Answer { response, ..sections.into() }
 }
