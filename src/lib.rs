@@ -31,6 +31,7 @@
 #![deny(clippy::unwrap_used, clippy::expect_used, clippy::panic, clippy::unreachable, clippy::todo)]
 // Keys, proxies and file reading are used by the front ends alone.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+#![forbid(unsafe_code)]
 
 mod access;
 #[cfg(feature = "cli")]

@@ -1,5 +1,7 @@
 //! What is found out about a caller before each operation.
 
+use std::borrow::Cow;
+
 use super::Stackgate;
 use crate::access::AgentKind;
 use crate::error::{ErrorCode, Result};
@@ -9,11 +11,17 @@ use crate::store::{Documents, Links};
 impl Stackgate {
     /// The caller with the groups that their directory gives now, if their links are good. This may
     /// wait on the network, so it comes before the operation takes its snapshot or the writer.
-    pub(super) fn vetted(&self, caller: &Caller) -> Result<Caller> {
+    pub(super) fn vetted<'a>(&self, caller: &'a Caller) -> Result<Cow<'a, Caller>> {
         caller.links.iter().try_for_each(|link| self.check_link(caller, link))?;
-        let (rules, mut caller) = (self.engine.rules(), caller.clone());
-        caller.user = caller.user.map(|user| rules.policy.agent(AgentKind::User, &user).name);
-        caller.directory_groups = rules.sign_in.directory_groups(&caller)?;
+        let (rules, mut caller) = (self.engine.rules(), Cow::Borrowed(caller));
+        let user = caller.user.as_ref().map(|user| rules.policy.agent(AgentKind::User, user).name);
+        if user != caller.user {
+            caller.to_mut().user = user;
+        }
+        let directory_groups = rules.sign_in.directory_groups(&caller)?;
+        if directory_groups != caller.directory_groups {
+            caller.to_mut().directory_groups = directory_groups;
+        }
         Ok(caller)
     }
 

@@ -95,3 +95,23 @@ impl Journal<'_> {
         statement.query_row([], |row| row.get(0).map(Sequence)).map_err(failed)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::store::Store;
+
+    #[test]
+    fn pruning_keeps_what_the_text_index_has_not_committed() {
+        let directory = tempfile::tempdir().unwrap();
+        let connection = Store::open(directory.path()).unwrap().connect().unwrap();
+        let journal = Journal(&connection);
+        for write in 1..=3 {
+            journal.record(Sequence(write), DocKey(write as u32), true).unwrap();
+            journal.advance(Sequence(write), true).unwrap();
+        }
+        journal.prune(journal.heads().unwrap().with_text_at_most(Sequence(1))).unwrap();
+        assert_eq!(journal.missed(Derived::Text, Sequence(1)).unwrap(), Some(vec![DocKey(2), DocKey(3)]));
+        assert_eq!(journal.missed(Derived::Text, Sequence(0)).unwrap(), None);
+    }
+}

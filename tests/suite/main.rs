@@ -14,6 +14,7 @@ mod profiles;
 mod properties;
 mod reindex;
 mod search;
+mod shared_commits;
 mod sharing;
 mod sign_in;
 mod solr;

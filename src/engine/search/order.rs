@@ -75,8 +75,10 @@ pub(super) fn page(view: &View<'_>, matches: &Matches, window: &Window) -> Resul
     let from = candidates.partition_point(|each| compare(each, first).is_lt());
     let to = candidates.partition_point(|each| compare(each, on_page.last().unwrap_or(first)).is_le());
     let contested = &mut candidates[from..to];
-    for candidate in contested.iter_mut() {
-        candidate.position.0.push(candidate.id.value(candidate.found)?);
+    contested.sort_by_cached_key(|each| (each.segment.first_slot, each.id.rank(each.found)));
+    for together in contested.chunk_by_mut(|one, other| one.segment.first_slot == other.segment.first_slot) {
+        let ids = together[0].id.values(&Vec::from_iter(together.iter().map(|each| each.found)))?;
+        together.iter_mut().zip(ids).for_each(|(candidate, id)| candidate.position.0.push(id));
     }
     contested.sort_by(compare);
     let on_page: Vec<_> = contested.iter().skip(window.offset - from).take(window.limit).collect();

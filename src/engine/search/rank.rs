@@ -158,6 +158,22 @@ impl<'a> Ranker<'a> {
         })
     }
 
+    /// The same for many, in the order of their ranks. Ids are then read in one pass.
+    pub(super) fn values(&self, of: &[Match]) -> Result<Vec<SortValue>> {
+        if !matches!(self.source, Source::Id(_)) {
+            return of.iter().map(|each| self.value(*each)).collect();
+        }
+        let mut ordinals = Vec::from_iter(of.iter().filter_map(|each| self.ordinal(*each)));
+        ordinals.sort_unstable();
+        let mut ids = Vec::with_capacity(of.len());
+        let dictionary = self.segment.ids.dictionary();
+        dictionary.sorted_ords_to_term_cb(&ordinals, |id| ids.push(Some(id.to_vec()))).map_err(failed)?;
+        if self.descending {
+            ids.reverse();
+        }
+        if ids.len() == of.len() { Ok(ids) } else { Err(failed("a document has no id")) }
+    }
+
     /// `None` for a document that lacks the field, or on which the caller may not see it.
     #[inline]
     fn ordinal(&self, of: Match) -> Option<u64> {

@@ -3,6 +3,7 @@
 //! `STACKGATE_SEEDS=100` runs seeds 0 to 99, and `STACKGATE_SEEDS=41..42` runs seed 41 alone.
 
 mod agreement;
+mod counting;
 mod evolution;
 mod generate;
 mod model;

@@ -111,3 +111,15 @@ fn a_field_from_which_a_profile_reads_access_is_refused() {
     amend(&server.admin, "a", json!({"title": {"set": "Kelp"}})).ok();
     assert_eq!(server.guest.finds("kelp"), ["a"]);
 }
+
+#[test]
+fn a_change_of_access_alone_leaves_a_long_text_and_a_suppression_as_they_were() {
+    let text = "kelp ".repeat(10_000);
+    let record = |id: &str, is_suppressed| json!({"id": id, "all_text_tsimv": [text], "suppressed_bsi": is_suppressed});
+    let server = Server::start("", &[record("a", false), record("b", true)]);
+    for id in ["a", "b"] {
+        amend(&server.admin, id, json!({"read_access_group_ssim": {"add": "public"}})).ok();
+        assert_eq!(server.admin.fields(id)["all_text_tsimv"], json!([text]));
+    }
+    assert_eq!(server.guest.finds("kelp"), ["a"]);
+}
