@@ -14,7 +14,7 @@ fn position(margin: f64) -> f64 {
     TARGET_AT + STEP * margin.log2().clamp(f64::from(*DOUBLINGS.start()), f64::from(*DOUBLINGS.end()))
 }
 
-pub fn draw(title: &str, rows: &[Row]) -> String {
+pub fn draw(title: &str, rows: &[&Row]) -> String {
     let bottom = TOP + LINE * rows.len() as f64;
     let grid = DOUBLINGS.map(|doublings| {
         let (x, times) = (position(2f64.powi(doublings)), 2i32.pow(doublings.unsigned_abs()));

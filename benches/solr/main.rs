@@ -74,7 +74,8 @@ fn run(options: &Options) -> Outcome<()> {
         let report = compare(&Trial { catalogue: &catalogue, home: &home, options }, is_seeded)?;
         println!("\n### {title}\n\n{report}");
         if turn == 0 {
-            let drawn = chart::draw(&format!("{title}: each ratio against its target; right is better"), &report.rows);
+            let drawn =
+                chart::draw(&format!("{title}: each ratio against its target; right is better"), &report.rows());
             std::fs::write(&options.chart, drawn).map_err(|cause| format!("{}: {cause}", options.chart.display()))?;
         }
     }
@@ -89,42 +90,45 @@ fn compare(trial: &Trial<'_>, is_seeded: bool) -> Outcome<Report> {
     };
     let form = &trial.catalogue.form;
     report.note(format!("Searched: `{}`. Facets: `{}`.", form.searched.join("`, `"), form.facets.join("`, `")));
-    let mut growth = Report::default();
-    if wants(Part::Indexing) || wants(Part::Growth) || !trial.home.of_solr().exists() {
+    let begins = |part: Part, report: &mut Report| {
+        report.part = part;
+        wants(part)
+    };
+    if begins(Part::Indexing, &mut report) || wants(Part::Growth) || !trial.home.of_solr().exists() {
         let indexing = loading::compare(trial)?;
         report.add(indexing.clone());
-        if wants(Part::Growth) {
-            growth::compare(trial, &indexing, &mut growth)?;
+        if begins(Part::Growth, &mut report) {
+            growth::compare(trial, &indexing, &mut report)?;
         }
     }
-    if wants(Part::AccessCost) {
+    if begins(Part::AccessCost, &mut report) {
         access_cost::compare(&Side::stackgate(trial.home)?, trial, mix, &mut report)?;
     }
-    if [Part::Searches, Part::Change, Part::Latency, Part::Template, Part::Footprint].into_iter().any(wants) {
-        let mut pair = Pair::start(trial, mix, &mut report)?;
-        if wants(Part::Searches) {
-            pair.compare_rates(trial, mix, &mut report)?;
-        }
-        if wants(Part::Footprint) {
-            // Before any write, whose leftovers would slow a start.
-            let solr = (pair.filter, pair.solr_rate);
-            drop(pair);
-            footprint::compare(trial, solr, mix, &mut report)?;
-            pair = Pair::resume(trial, solr, mix)?;
-        }
-        if wants(Part::Change) {
-            report.add(changes::one_document(&pair, trial)?);
-        }
-        if wants(Part::Change) && is_seeded {
+    if ![Part::Searches, Part::Footprint, Part::Change, Part::Latency, Part::Template].into_iter().any(wants) {
+        return Ok(report);
+    }
+    let mut pair = Pair::start(trial, mix, &mut report)?;
+    if begins(Part::Searches, &mut report) {
+        pair.compare_rates(trial, mix, &mut report)?;
+    }
+    // Before any write, whose leftovers would slow a start.
+    if begins(Part::Footprint, &mut report) {
+        let solr = (pair.filter, pair.solr_rate);
+        drop(pair);
+        footprint::compare(trial, solr, mix, &mut report)?;
+        pair = Pair::resume(trial, solr, mix)?;
+    }
+    if begins(Part::Change, &mut report) {
+        report.add(changes::one_document(&pair, trial)?);
+        if is_seeded {
             report.add(changes::long_text(&pair.stackgate, trial)?);
         }
-        if wants(Part::Latency) {
-            report.add(changes::latency(&pair, trial, mix)?);
-        }
-        if wants(Part::Template) {
-            report.add(template::compare(&pair, trial)?);
-        }
     }
-    report.rows.extend(growth.rows);
+    if begins(Part::Latency, &mut report) {
+        report.add(changes::latency(&pair, trial, mix)?);
+    }
+    if begins(Part::Template, &mut report) {
+        report.add(template::compare(&pair, trial)?);
+    }
     Ok(report)
 }

@@ -40,16 +40,18 @@ pub struct Options {
     bench: bool,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+/// In the order of the table.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, ValueEnum)]
 pub enum Part {
-    Indexing,
-    Growth,
+    #[default]
     Searches,
-    AccessCost,
-    Change,
     Latency,
+    AccessCost,
+    Indexing,
+    Change,
     Template,
     Footprint,
+    Growth,
 }
 
 impl Options {

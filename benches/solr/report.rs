@@ -1,6 +1,9 @@
 //! The figures, and the table that shows them.
 
+use std::collections::BTreeMap;
 use std::fmt;
+
+use crate::options::Part;
 
 #[derive(Clone, Copy)]
 pub enum Target {
@@ -72,7 +75,9 @@ impl fmt::Display for Row {
 /// One catalogue's.
 #[derive(Default)]
 pub struct Report {
-    pub rows: Vec<Row>,
+    /// The one that is being measured.
+    pub part: Part,
+    rows: BTreeMap<Part, Vec<Row>>,
     notes: Vec<String>,
 }
 
@@ -80,7 +85,11 @@ impl Report {
     /// A whole run is long, so each row is also shown as it comes.
     pub fn add(&mut self, row: Row) {
         eprintln!("{row}");
-        self.rows.push(row);
+        self.rows.entry(self.part).or_default().push(row);
+    }
+
+    pub fn rows(&self) -> Vec<&Row> {
+        self.rows.values().flatten().collect()
     }
 
     pub fn note(&mut self, note: String) {
@@ -93,7 +102,7 @@ impl fmt::Display for Report {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(formatter, "| Measure | Stackgate | Against | Ratio | Over the runs | Target |")?;
         writeln!(formatter, "|---|---:|---:|---:|---:|---|")?;
-        self.rows.iter().try_for_each(|row| writeln!(formatter, "{row}"))?;
+        self.rows().iter().try_for_each(|row| writeln!(formatter, "{row}"))?;
         self.notes.iter().try_for_each(|note| writeln!(formatter, "\n{note}"))
     }
 }

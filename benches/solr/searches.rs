@@ -12,6 +12,8 @@ const CHECKED_VISITS: usize = 8;
 const WARMING_VISITS: usize = 10_000;
 /// A JVM warms for this many times the length of a measurement.
 const WARMING: u32 = 4;
+/// Clients stand idle at the end of a list of visits, which counts for less in a long one.
+const LONGER: f64 = 2.0;
 const SLOWEST_RATE: f64 = 1.0;
 
 /// Both sides, running and warm.
@@ -30,7 +32,7 @@ impl Pair {
             (Side::stackgate(trial.home)?, Side::solr(trial.home, AMPLE_HEAP_MEGABYTES, Filter::STOCK)?);
         agreement::check(&stackgate, &solr, &made_by(&mix.visits(CHECKED_VISITS), || Caller::Guest))?;
         for filter in Filter::ALL {
-            solr.use_filter(filter);
+            solr.use_filter(Some(filter));
             agreement::check(&stackgate, &solr, &mix.visits(CHECKED_VISITS))?;
         }
         let warm_rate = warm(&solr, mix, trial)?;
@@ -38,7 +40,7 @@ impl Pair {
         rate(&stackgate, &visits)?;
         let mut rates = Vec::new();
         for filter in Filter::ALL.into_iter().chain(Filter::ALL.into_iter().rev()) {
-            solr.use_filter(filter);
+            solr.use_filter(Some(filter));
             // The same requests by new callers, whose filters Solr has not cached.
             let mut callers = mix.visits(visits.len()).into_iter().map(|visit| visit.caller);
             rates.push((filter, rate(&solr, &made_by(&visits, || callers.next().unwrap_or(Caller::Guest)))?));
@@ -49,7 +51,7 @@ impl Pair {
         report.note(format!("Solr's searches a second with each form of the filter: {}.", each.join("; ")));
         let (filter, solr_rate) =
             rates.into_iter().fold(rates[0], |best, next| if next.1 > best.1 { next } else { best });
-        solr.use_filter(filter);
+        solr.use_filter(Some(filter));
         Ok(Self { stackgate, solr, filter, solr_rate })
     }
 
@@ -61,17 +63,23 @@ impl Pair {
         Ok(Self { stackgate, solr, filter, solr_rate })
     }
 
-    pub fn compare_rates(&self, trial: &Trial<'_>, mix: &mut Mix<'_>, report: &mut Report) -> Outcome<()> {
+    pub fn compare_rates(&mut self, trial: &Trial<'_>, mix: &mut Mix<'_>, report: &mut Report) -> Outcome<()> {
         let mut signed_in = Row::new("Searches a second, signed-in callers", "", "Solr", Target::AtLeast(5.0));
+        let mut unchanged =
+            Row::new("The same, with the filter also sent to Stackgate", "", "Solr", Target::AtLeast(5.0));
         let mut guests = Row::new("Searches a second, guests", "", "Solr", Target::AtLeast(2.0));
         for _ in 0..trial.options.runs {
-            let visits = mix.visits(trial.visits_at(self.solr_rate));
-            signed_in.add(rate(&self.stackgate, &visits)?, rate(&self.solr, &visits)?);
+            let visits = mix.visits(trial.visits_at(self.solr_rate * LONGER));
+            let (ours, theirs) = (rate(&self.stackgate, &visits)?, rate(&self.solr, &visits)?);
+            signed_in.add(ours, theirs);
+            self.stackgate.use_filter(Some(Filter::STOCK));
+            unchanged.add(rate(&self.stackgate, &visits)?, theirs);
+            agreement::check(&self.stackgate, &self.solr, &mix.visits(CHECKED_VISITS))?;
+            self.stackgate.use_filter(None);
             let visits = made_by(&mix.visits(visits.len()), || Caller::Guest);
             guests.add(rate(&self.stackgate, &visits)?, rate(&self.solr, &visits)?);
         }
-        report.add(signed_in);
-        report.add(guests);
+        [signed_in, unchanged, guests].into_iter().for_each(|row| report.add(row));
         let visits = mix.visits(trial.visits_at(self.solr_rate / 2.0));
         let (ours, theirs) = (mean_times(&self.stackgate, &visits)?, mean_times(&self.solr, &visits)?);
         let each =

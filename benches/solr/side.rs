@@ -20,7 +20,11 @@ const SAMVERA_RULES: &str = "superuser_groups = []\n[roles]\ndiscover = ['discov
 
 enum Kind {
     Solr(Filter),
-    Stackgate { search_key: String },
+    /// With a filter if the application has not been told to leave it out.
+    Stackgate {
+        search_key: String,
+        filter: Option<Filter>,
+    },
 }
 
 pub struct Side {
@@ -63,28 +67,31 @@ impl Side {
     pub fn stackgate(home: &Home) -> Outcome<Self> {
         let server = Server::stackgate(&home.0, &home.of_stackgate(), SAMVERA_RULES)?;
         let search_key = server.search_key(&format!("benchmark-{:x}", fastrand::u64(..)))?;
-        Ok(Self { server, kind: Kind::Stackgate { search_key } })
+        Ok(Self { server, kind: Kind::Stackgate { search_key, filter: None } })
     }
 
-    pub fn use_filter(&mut self, filter: Filter) {
-        if let Kind::Solr(used) = &mut self.kind {
-            *used = filter;
+    /// Solr always has one.
+    pub fn use_filter(&mut self, wanted: Option<Filter>) {
+        match &mut self.kind {
+            Kind::Solr(filter) => *filter = wanted.unwrap_or(Filter::STOCK),
+            Kind::Stackgate { filter, .. } => *filter = wanted,
         }
     }
 
     pub fn request(&self, caller: &Caller, path: &str) -> Request {
-        let filtered = |filter: String| (with(path, "fq", &filter), Headers::new());
-        let (path, headers) = match (&self.kind, caller) {
-            (Kind::Solr(_), Caller::Administrator) => (path.to_owned(), Headers::new()),
-            (Kind::Solr(_), Caller::Guest) => filtered(Filter::for_a_guest()),
-            (Kind::Solr(filter), Caller::User { name, groups }) => filtered(filter.for_a_user(name, groups)),
-            (Kind::Stackgate { .. }, Caller::Administrator) => (path.to_owned(), as_administrator()),
-            (Kind::Stackgate { search_key }, Caller::Guest) => (path.to_owned(), speaking_for(search_key, "", &[])),
-            (Kind::Stackgate { search_key }, Caller::User { name, groups }) => {
-                (path.to_owned(), speaking_for(search_key, name, groups))
+        let (filter, key) = match &self.kind {
+            Kind::Solr(filter) => (Some(*filter), None),
+            Kind::Stackgate { search_key, filter } => (*filter, Some(search_key)),
+        };
+        let (filter, headers) = match caller {
+            Caller::Administrator => (None, key.map(|_| as_administrator())),
+            Caller::Guest => (filter.map(|_| Filter::for_a_guest()), key.map(|key| speaking_for(key, "", &[]))),
+            Caller::User { name, groups } => {
+                (filter.map(|filter| filter.for_a_user(name, groups)), key.map(|key| speaking_for(key, name, groups)))
             }
         };
-        Request { path, headers }
+        let path = filter.map_or_else(|| path.to_owned(), |filter| with(path, "fq", &filter));
+        Request { path, headers: headers.unwrap_or_default() }
     }
 
     pub fn send(&self, request: &Request) -> Outcome<Vec<u8>> {

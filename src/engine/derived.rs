@@ -9,7 +9,7 @@ use tantivy::directory::META_LOCK;
 use tantivy::indexer::IndexWriterOptions;
 use tantivy::schema::{IndexRecordOption, Schema};
 use tantivy::termdict::TermStreamer;
-use tantivy::{Directory, DocId, Index, IndexWriter, InvertedIndexReader, Segment, Term};
+use tantivy::{Directory, DocId, Document, Index, IndexWriter, InvertedIndexReader, Segment, Term};
 
 use crate::error::{Error, Result};
 use crate::store::{Derived, DocKey, Documents, Journal, Sequence};
@@ -67,17 +67,17 @@ pub(super) fn backlog(
     Ok(Some((head, keys)))
 }
 
-pub(super) fn writer(index: &Index, heap_bytes: usize) -> Result<IndexWriter> {
+pub(super) fn writer<D: Document>(index: &Index, heap_bytes: usize) -> Result<IndexWriter<D>> {
     let options =
         IndexWriterOptions::builder().memory_budget_per_thread(heap_bytes).num_worker_threads(1).num_merge_threads(1);
-    let writer: IndexWriter = index.writer_with_options(options.build()).map_err(failed)?;
+    let writer = index.writer_with_options(options.build()).map_err(failed)?;
     // A new writer's first operation is numbered as the last commit was, so a merge would take an
     // uncommitted delete for a committed one. An empty batch uses that number up.
     writer.run(Vec::new()).map_err(failed)?;
     Ok(writer)
 }
 
-pub(super) fn commit(writer: &mut IndexWriter, stamp: &Stamp) -> Result<()> {
+pub(super) fn commit<D: Document>(writer: &mut IndexWriter<D>, stamp: &Stamp) -> Result<()> {
     let mut commit = writer.prepare_commit().map_err(failed)?;
     commit.set_payload(&serde_json::to_string(stamp).map_err(failed)?);
     commit.commit().map(drop).map_err(failed)
@@ -158,7 +158,7 @@ mod tests {
             writer.add_document(tantivy::doc!(key => number)).unwrap();
             writer.commit().unwrap();
         }
-        let mut writer = writer(&index, 16 << 20).unwrap();
+        let mut writer: IndexWriter = writer(&index, 16 << 20).unwrap();
         writer.delete_term(key_term(key, DocKey(0)));
         writer.merge(&index.searchable_segment_ids().unwrap()).wait().unwrap();
         drop(writer);

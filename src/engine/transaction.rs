@@ -8,7 +8,12 @@ use crate::access::{Access, GroupDefinition};
 use crate::config::Rules;
 use crate::document::Fields;
 use crate::error::Result;
-use crate::store::{DocKey, Documents, Entry, Jobs, Journal, Links, Requests, Sequence, StoredGroups, StoredRoles};
+use crate::store::{
+    DocKey, Documents, Entry, Jobs, Journal, Links, Requests, Room, Sequence, StoredGroups, StoredRoles,
+};
+
+/// A write of this many documents is a bulk one.
+const BULK: usize = 200;
 
 /// Checks no permission: that is the service's job.
 pub(crate) struct Transaction<'a> {
@@ -112,6 +117,9 @@ impl<'a> Transaction<'a> {
                 .set_parent(key, is_under.map(|parent| self.documents.key_of(parent)).transpose()?.flatten());
         }
         self.changed.documents += 1;
+        if self.changed.documents == BULK {
+            Room::Bulk.give_to(self.documents.0)?;
+        }
         self.changed.text |= text_changed;
         Links(self.documents.0).change(key, id, before, after)?;
         Journal(self.documents.0).record(self.sequence, key, text_changed)

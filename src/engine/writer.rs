@@ -13,7 +13,7 @@ use super::{ACCESS_INDEX, Reading, Snapshot, TEXT_INDEX, Transaction, next_gener
 use crate::access::Instant;
 use crate::config::Rules;
 use crate::error::{ErrorCode, Result};
-use crate::store::{Derived, Documents, Journal, Store, StoredGroups, StoredRoles, Write};
+use crate::store::{Derived, Documents, Journal, Room, Store, StoredGroups, StoredRoles, Write};
 
 struct Indexes {
     text: TextWriter,
@@ -67,6 +67,18 @@ impl Writer {
 
     /// `may_owe` says whether the text index's commit can be put off.
     pub(super) fn write<T>(
+        &mut self,
+        now: Instant,
+        may_owe: impl Fn() -> bool,
+        work: impl FnOnce(&Reading, &mut Transaction<'_>) -> Result<T>,
+    ) -> Result<T> {
+        let outcome = self.commit(now, may_owe, work);
+        // The write stands or falls without this, which only frees memory.
+        Room::Usual.give_to(&self.connection).ok();
+        outcome
+    }
+
+    fn commit<T>(
         &mut self,
         now: Instant,
         may_owe: impl Fn() -> bool,

@@ -72,7 +72,7 @@ pub(crate) fn with_stem<T>(word: &str, visit: impl FnOnce(&str) -> T) -> T {
         // Stemming costs several times what remembering does, and most words repeat.
         static STEMS: RefCell<FxHashMap<Short, Short>> = RefCell::default();
     }
-    if word.len() <= 2 || !word.ends_with(|last: char| last.is_ascii_lowercase()) {
+    if word.len() <= 2 || !may_have_a_suffix(word) {
         return visit(word);
     }
     let key = Short::of(word);
@@ -89,6 +89,13 @@ pub(crate) fn with_stem<T>(word: &str, visit: impl FnOnce(&str) -> T) -> T {
         stems.extend(key.zip(Short::of(&stem)));
     });
     visit(&stem)
+}
+
+/// No rule of the stemmer's touches a word that ends in one of the other letters.
+fn may_have_a_suffix(word: &str) -> bool {
+    let is_a_letter = word.ends_with(|last: char| last.is_ascii_lowercase());
+    is_a_letter
+        && (word.starts_with('\'') || word.ends_with(['c', 'd', 'e', 'g', 'i', 'l', 'm', 'n', 'r', 's', 't', 'y']))
 }
 
 /// A word held in place, with its length last, so that a lookup follows no pointer.
@@ -192,6 +199,17 @@ mod tests {
         let [one, other] = [words(&format!("{long}b")), words(&format!("{long}c"))];
         assert_ne!(one, other);
         assert!(one[0].len() < 2 * LONGEST_WORD);
+    }
+
+    #[test]
+    fn a_word_that_is_passed_over_is_its_own_stem() {
+        let (stemmer, letters) = (Stemmer::new(Algorithm::English), || 'a'..='z');
+        let endings =
+            letters().flat_map(|a| letters().flat_map(move |b| letters().map(move |c| String::from_iter([a, b, c]))));
+        let words = endings.flat_map(|ending| ["", "y", "generali"].map(|start| format!("{start}{ending}")));
+        let passed_over = Vec::from_iter(words.filter(|word| !may_have_a_suffix(word)));
+        assert!(passed_over.len() > 20_000);
+        passed_over.iter().for_each(|word| assert_eq!(stemmer.stem(word), *word));
     }
 
     #[test]

@@ -69,7 +69,7 @@ impl Store {
         connection.busy_timeout(BUSY_TIMEOUT).map_err(failed)?;
         connection.set_prepared_statement_cache_capacity(64);
         let settings =
-            "PRAGMA synchronous = FULL; PRAGMA mmap_size = 2000000000; PRAGMA journal_size_limit = 67108864;";
+            "PRAGMA synchronous = FULL; PRAGMA mmap_size = 2000000000; PRAGMA journal_size_limit = 134217728;";
         connection.execute_batch(settings).map_err(failed)?;
         Ok(connection)
     }
@@ -89,6 +89,24 @@ impl Store {
             readers.push(connection);
         }
         outcome
+    }
+}
+
+/// How much a connection keeps in memory, and lets gather in the log before copying it to the store.
+#[derive(Clone, Copy)]
+pub(crate) enum Room {
+    Usual,
+    /// Ids come in no order, so each bulk write touches much of their index. This writes a page less often.
+    Bulk,
+}
+
+impl Room {
+    pub(crate) fn give_to(self, connection: &Connection) -> Result<()> {
+        let settings = match self {
+            Self::Usual => "PRAGMA cache_size = -2000; PRAGMA wal_autocheckpoint = 1000;",
+            Self::Bulk => "PRAGMA cache_size = -65536; PRAGMA wal_autocheckpoint = 24000;",
+        };
+        connection.execute_batch(settings).map_err(failed)
     }
 }
 

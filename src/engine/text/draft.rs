@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use sha2::{Digest, Sha256};
-use tantivy::TantivyDocument;
 use tantivy::indexer::UserOperation;
+use tantivy::{Document, TantivyDocument};
 
 use super::index::TantivyFields;
 use super::{FieldCode, FieldCodes, terms, tokenizer};
@@ -16,16 +16,32 @@ use crate::store::DocKey;
 
 const DOCUMENT_OVERHEAD: usize = 768;
 
+/// A document that keeps its draft's token alive until Tantivy has indexed it.
+pub(super) struct Queued {
+    document: TantivyDocument,
+    _token: Arc<()>,
+}
+
+impl Document for Queued {
+    type Value<'a> = <TantivyDocument as Document>::Value<'a>;
+    type FieldsValuesIter<'a> = <TantivyDocument as Document>::FieldsValuesIter<'a>;
+
+    fn iter_fields_and_values(&self) -> Self::FieldsValuesIter<'_> {
+        self.document.iter_fields_and_values()
+    }
+}
+
 pub(super) struct Draft {
     fields: TantivyFields,
     pub codes: Arc<FieldCodes>,
-    pub operations: Vec<UserOperation>,
+    pub operations: Vec<UserOperation<Queued>>,
     pub bytes: usize,
+    pub token: Arc<()>,
 }
 
 impl Draft {
     pub(super) fn new(fields: TantivyFields, codes: Arc<FieldCodes>) -> Self {
-        Self { fields, codes, operations: Vec::new(), bytes: 0 }
+        Self { fields, codes, operations: Vec::new(), bytes: 0, token: Arc::default() }
     }
 
     /// Leaves it empty, but with the codes that it has given out.
@@ -62,7 +78,7 @@ impl Draft {
             }
         }
         self.bytes += DOCUMENT_OVERHEAD;
-        self.operations.push(UserOperation::Add(document));
+        self.operations.push(UserOperation::Add(Queued { document, _token: Arc::clone(&self.token) }));
         Ok(())
     }
 

@@ -1,13 +1,13 @@
 //! Opening the text index, and committing to it.
 
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 
 use rusqlite::Connection;
 use tantivy::schema::{BytesOptions, FAST, Field, INDEXED, IndexRecordOption, Schema, TextFieldIndexing, TextOptions};
 use tantivy::{Index, IndexWriter};
 
-use super::draft::Draft;
+use super::draft::{Draft, Queued};
 use super::tokenizer::FieldTokenizer;
 use super::{FieldCodes, Layout};
 use crate::engine::derived::{self, KEY_FIELD, Stamp, failed};
@@ -21,8 +21,8 @@ pub(super) const DIGEST_FIELD: &str = "digest";
 const TOKENIZER: &str = "stackgate";
 const WRITER_HEAP: usize = 160 << 20;
 pub(super) const BATCH_OPERATIONS: usize = 256;
-/// Tantivy queues documents without regard to their size, so the writer waits for it this often.
-const MOST_QUEUED_BYTES: usize = 192 << 20;
+/// Tantivy queues documents without regard to their size, so the writer waits for it past this.
+const MOST_QUEUED_BYTES: usize = 96 << 20;
 
 #[derive(Clone, Copy)]
 pub(super) struct TantivyFields {
@@ -39,8 +39,10 @@ pub(in crate::engine) struct TextIndex {
     shape: String,
     codes: Arc<FieldCodes>,
     /// Opened at the first write.
-    writer: Option<IndexWriter>,
-    queued_bytes: usize,
+    writer: Option<IndexWriter<Queued>>,
+    /// The drafts that Tantivy may not yet have indexed, each with its size.
+    queued: Vec<(Weak<()>, usize)>,
+    pub(super) uncommitted_bytes: usize,
     /// The last write that it has on disk.
     pub(super) committed: Sequence,
     pub is_new: bool,
@@ -64,7 +66,8 @@ impl TextIndex {
                 shape: shape.clone(),
                 codes: Arc::new(FieldCodes::from_names(stamp.as_ref().map_or(&[], |stamp| &stamp.fields))?),
                 writer: None,
-                queued_bytes: 0,
+                queued: Vec::new(),
+                uncommitted_bytes: 0,
                 committed: since.unwrap_or_default(),
                 is_new: stamp.is_none(),
             };
@@ -90,7 +93,6 @@ impl TextIndex {
             }
             if draft.operations.len() >= BATCH_OPERATIONS || draft.bytes > MOST_QUEUED_BYTES {
                 self.send(draft.take())?;
-                self.wait_if_full()?;
             }
         }
         self.send(draft)?;
@@ -102,18 +104,16 @@ impl TextIndex {
     }
 
     pub(super) fn send(&mut self, draft: Draft) -> Result<()> {
-        (self.codes, self.queued_bytes) = (draft.codes, self.queued_bytes + draft.bytes);
-        self.writer()?.run(draft.operations).map(drop).map_err(failed)
+        (self.codes, self.uncommitted_bytes) = (draft.codes, self.uncommitted_bytes + draft.bytes);
+        self.queued.retain(|(token, _)| token.strong_count() > 0);
+        self.queued.push((Arc::downgrade(&draft.token), draft.bytes));
+        self.writer()?.run(draft.operations).map_err(failed)?;
+        self.wait_if_full()
     }
 
-    pub(super) fn is_full(&self) -> bool {
-        self.queued_bytes > MOST_QUEUED_BYTES
-    }
-
-    pub(super) fn wait_if_full(&mut self) -> Result<()> {
-        if self.is_full() {
+    fn wait_if_full(&mut self) -> Result<()> {
+        if self.queued.iter().map(|(_, bytes)| bytes).sum::<usize>() > MOST_QUEUED_BYTES {
             self.writer()?.prepare_commit().map_err(failed)?;
-            self.queued_bytes = 0;
         }
         Ok(())
     }
@@ -121,13 +121,13 @@ impl TextIndex {
     pub(super) fn commit(&mut self, sequence: Sequence) -> Result<()> {
         let stamp = Stamp { shape: self.shape.clone(), sequence, fields: self.codes.names().to_vec() };
         derived::commit(self.writer()?, &stamp)?;
-        (self.queued_bytes, self.committed) = (0, sequence);
+        (self.uncommitted_bytes, self.committed) = (0, sequence);
         Ok(())
     }
 
     /// Forgets everything since the last commit.
     pub(super) fn abandon(&mut self) {
-        (self.writer, self.queued_bytes) = (None, 0);
+        (self.writer, self.uncommitted_bytes) = (None, 0);
     }
 
     /// What is committed, reusing the segments of `previous` that have not changed.
@@ -143,7 +143,7 @@ impl TextIndex {
         derived::damaged_files(&self.index)
     }
 
-    fn writer(&mut self) -> Result<&mut IndexWriter> {
+    fn writer(&mut self) -> Result<&mut IndexWriter<Queued>> {
         let writer = self.writer.take().map_or_else(|| derived::writer(&self.index, WRITER_HEAP), Ok)?;
         Ok(self.writer.insert(writer))
     }

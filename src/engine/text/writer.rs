@@ -16,6 +16,8 @@ use crate::store::{DocKey, Sequence};
 
 /// A write with more text than this has a commit of its own.
 const MOST_HELD_BYTES: usize = 32 << 20;
+/// Bounds what a restart after a crash has to index again.
+const MOST_OWED_BYTES: usize = 512 << 20;
 
 pub(in crate::engine) struct TextWriter {
     text: SharedText,
@@ -53,8 +55,7 @@ impl TextWriter {
             self.text.with(|state| {
                 // Earlier writes must not be lost with this one, nor this one committed with them.
                 state.catch_up()?;
-                state.index.send(self.draft.take())?;
-                state.index.wait_if_full()
+                state.index.send(self.draft.take())
             })?;
         }
         Ok(())
@@ -66,7 +67,7 @@ impl TextWriter {
         self.text.with(|state| {
             state.index.send(self.draft.take())?;
             state.latest = sequence;
-            if has_sent || !may_owe || state.index.is_full() {
+            if has_sent || !may_owe || state.index.uncommitted_bytes > MOST_OWED_BYTES {
                 return state.catch_up();
             }
             self.text.commit_in_a_lull(state);

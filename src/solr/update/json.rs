@@ -89,7 +89,7 @@ impl Reader<'_> {
     fn document(&self, given: Value, place: String) -> Result<Command> {
         let record = into_object(given)?;
         let named = read_id(&record).as_deref().map(crate::document::place).unwrap_or_default();
-        let mut draft = Draft::default();
+        let mut draft = Draft { plain: Map::with_capacity(record.len()), ..Draft::default() };
         for (name, given) in record {
             self.field(&name, given, &mut draft)
                 .map_err(|error| error.at(format!("field {}", quoted(&name))).at(&named))?;
