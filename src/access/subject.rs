@@ -6,7 +6,7 @@ use std::net::IpAddr;
 use super::{AgentKind, PUBLIC, Permission, PermissionSet, Policy};
 
 /// A caller whose global groups have been resolved.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Subject {
     pub user: Option<String>,
     pub groups: HashSet<String>,

@@ -1,7 +1,7 @@
 //! One cache, bounded in bytes, for everything that searches work out from the indexes.
 //!
-//! Nothing here depends on who asked, and nothing expires by time: a key, or else its entry,
-//! names the exact data that the value came from.
+//! No answer is kept, and nothing expires by time: a key, or else its entry, names the exact data
+//! that the value came from.
 
 use std::any::Any;
 use std::sync::Arc;
@@ -14,7 +14,7 @@ use tantivy::index::SegmentId;
 use super::Snapshot;
 use super::access::Passing;
 use super::text::FieldCode;
-use crate::access::{DatedField, PermissionSet};
+use crate::access::{DatedField, Permission, PermissionSet};
 use crate::error::{ErrorCode, Result};
 use crate::store::DocKey;
 
@@ -32,6 +32,12 @@ pub(super) enum CacheKey {
     Union {
         layout: u64,
         digest: u64,
+    },
+    /// Where one subject, by a digest of their names, holds a permission.
+    Held {
+        snapshot: u64,
+        digest: u64,
+        permission: Permission,
     },
     /// The descendants to which the documents of a key set pass something.
     Passed {
@@ -142,9 +148,9 @@ impl Cache {
         self.0.retain(|key, _| match key {
             CacheKey::Slots { layout, .. } | CacheKey::Union { layout, .. } => *layout == current.layout.generation,
             CacheKey::Passed { .. } | CacheKey::Subtree { .. } => true,
-            CacheKey::AverageLength { snapshot, .. } | CacheKey::DatedColumn { snapshot, .. } => {
-                *snapshot == current.generation
-            }
+            CacheKey::Held { snapshot, .. }
+            | CacheKey::AverageLength { snapshot, .. }
+            | CacheKey::DatedColumn { snapshot, .. } => *snapshot == current.generation,
             CacheKey::Column { cohort, .. } | CacheKey::Seen { cohort, .. } | CacheKey::SharedCounts { cohort, .. } => {
                 is_current(cohort)
             }

@@ -14,6 +14,7 @@ mod field_list;
 mod found;
 mod grouping;
 mod joins;
+mod known_callers;
 mod local_groups;
 mod matches;
 mod near;

@@ -1,10 +1,10 @@
 //! The access filter: the index as one caller sees it.
 
-use std::cell::RefCell;
+use std::cell::{LazyCell, OnceCell, RefCell};
 use std::sync::Arc;
 
-use super::local_groups;
 use super::parts::{Part, Parts};
+use super::{known_callers, local_groups};
 use crate::access::{AgentKind, DatedField, FlatField, Permission, PermissionSet, Subject, When};
 use crate::config::Rules;
 use crate::engine::Snapshot;
@@ -23,12 +23,16 @@ pub(in crate::engine) struct View<'a> {
     pub(super) parts: Parts<'a>,
     subject: &'a Subject,
     local_groups: Vec<(&'a str, Holder)>,
-    /// Where the subject holds roles, grouped by the permissions that those give.
-    grants: Vec<(PermissionSet, Vec<Part<'a>>)>,
-    /// Bitmaps made so far, by the groups of `grants` that went into them. Permissions that come
+    /// The different sets of permissions that the subject's roles give.
+    gained: OnceCell<Vec<PermissionSet>>,
+    /// Bitmaps made so far, by those of `gained` that went into them. Permissions that come
     /// from the same roles, as `discover` and `read_metadata` mostly do, share one.
-    unions: RefCell<Vec<(Vec<bool>, Arc<Bitmap>)>>,
+    unions: RefCell<Vec<(Vec<PermissionSet>, Arc<Bitmap>)>>,
+    by_permission: RefCell<Vec<(Permission, Arc<Bitmap>)>>,
 }
+
+/// Where a subject holds roles, grouped by the permissions that those give.
+type Grants<'a> = Vec<(PermissionSet, Vec<Part<'a>>)>;
 
 /// Where one name is in one flat access field, parted by who may know of it.
 pub(super) struct Holdings<'a> {
@@ -40,8 +44,22 @@ pub(super) struct Holdings<'a> {
 
 impl<'a> View<'a> {
     pub(in crate::engine) fn new(snapshot: &'a Snapshot, cache: &'a Cache, subject: &'a Subject) -> Self {
-        let (rules, parts) = (snapshot.rules.as_ref(), Parts { snapshot, cache });
-        let local_groups = local_groups::holders(&snapshot.access, subject, &rules.policy);
+        Self {
+            snapshot,
+            layout: &snapshot.layout,
+            rules: &snapshot.rules,
+            cache,
+            parts: Parts { snapshot, cache },
+            subject,
+            local_groups: local_groups::holders(&snapshot.access, subject, &snapshot.rules.policy),
+            gained: OnceCell::new(),
+            unions: RefCell::default(),
+            by_permission: RefCell::default(),
+        }
+    }
+
+    fn find_grants(&self) -> Grants<'a> {
+        let Self { snapshot, rules, parts, subject, ref local_groups, .. } = *self;
         // Gathered first, so that the processor can wait for many holders' memory at once.
         let global = subject.names().filter_map(|(kind, name)| Some((kind, snapshot.access.holders.get(kind, name)?)));
         let global = Vec::from_iter(global);
@@ -50,7 +68,7 @@ impl<'a> View<'a> {
             .flat_map(|(kind, holder)| parts.of_holder(holder).map(move |(role, part)| (kind, role, part)))
             .chain(local.map(|(role, part)| (AgentKind::Group, role, part.into_owned())));
         let followed = parts.of_followers().filter(|(agent, ..)| subject.is(agent.kind, &agent.name));
-        let mut grants: Vec<(PermissionSet, Vec<Part<'a>>)> = Vec::new();
+        let mut grants = Grants::new();
         let mut gains: Vec<((AgentKind, &str), PermissionSet)> = Vec::new();
         for (kind, role, part) in held.chain(followed.map(|(agent, role, part)| (agent.kind, role, part))) {
             let known = gains.iter().find(|(held, _)| *held == (kind, role)).map(|(_, gained)| *gained);
@@ -61,17 +79,7 @@ impl<'a> View<'a> {
                 None => grants.push((gained, vec![part])),
             }
         }
-        Self {
-            snapshot,
-            layout: &snapshot.layout,
-            rules,
-            cache,
-            parts,
-            subject,
-            local_groups,
-            grants,
-            unions: RefCell::default(),
-        }
+        grants
     }
 
     /// The documents on which the subject holds every one of `required`.
@@ -94,13 +102,23 @@ impl<'a> View<'a> {
         if self.subject.holds_everything {
             return Arc::clone(&self.layout.live);
         }
-        let chosen: Vec<bool> = self.grants.iter().map(|(gained, _)| gained.has(permission)).collect();
+        if let Some((_, made)) = self.by_permission.borrow().iter().find(|(each, _)| *each == permission) {
+            return Arc::clone(made);
+        }
+        let slots = known_callers::holding(self.parts, self.subject, permission, || self.granted(permission));
+        self.by_permission.borrow_mut().push((permission, Arc::clone(&slots)));
+        slots
+    }
+
+    fn granted(&self, permission: Permission) -> Arc<Bitmap> {
+        let grants = LazyCell::new(|| self.find_grants());
+        let gained = self.gained.get_or_init(|| grants.iter().map(|(gained, _)| *gained).collect());
+        let chosen = Vec::from_iter(gained.iter().copied().filter(|gained| gained.has(permission)));
         if let Some((_, made)) = self.unions.borrow().iter().find(|(used, _)| *used == chosen) {
             return Arc::clone(made);
         }
-        let union = self
-            .parts
-            .union(self.grants.iter().filter(|(gained, _)| gained.has(permission)).flat_map(|(_, parts)| parts));
+        let union =
+            self.parts.union(grants.iter().filter(|(gained, _)| gained.has(permission)).flat_map(|(_, parts)| parts));
         self.unions.borrow_mut().push((chosen, Arc::clone(&union)));
         union
     }
