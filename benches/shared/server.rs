@@ -3,7 +3,7 @@
 use std::io::{BufRead, BufReader};
 use std::path::Path;
 use std::process::{Child, Command, Stdio};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use serde_json::{Value, json};
 
@@ -93,9 +93,13 @@ impl Drop for Server {
     /// Lets it finish its merges, which the next start would otherwise pay for.
     fn drop(&mut self) {
         let has_ended = self.process.try_wait().is_ok_and(|status| status.is_some());
-        if !has_ended && Command::new("kill").arg(self.process.id().to_string()).status().is_err() {
-            self.process.kill().ok();
+        if !has_ended && Command::new("kill").arg(self.process.id().to_string()).status().is_ok() {
+            let asked = Instant::now();
+            while self.process.try_wait().is_ok_and(|status| status.is_none()) && asked.elapsed() < PATIENCE {
+                std::thread::sleep(Duration::from_millis(20));
+            }
         }
+        self.process.kill().ok();
         self.process.wait().ok();
     }
 }

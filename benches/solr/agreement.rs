@@ -3,26 +3,43 @@
 use serde_json::{Value, json};
 
 use crate::Outcome;
-use crate::mix::Visit;
+use crate::catalogue::Form;
+use crate::mix::{KINDS, Visit};
 use crate::side::Side;
 
-/// Fails unless each request gives the same total, the same facets, and as many documents.
-pub fn check(stackgate: &Side, solr: &Side, visits: &[Visit]) -> Outcome<()> {
-    let mut found = 0;
-    for (caller, path) in visits.iter().flat_map(|visit| visit.paths.iter().map(|path| (&visit.caller, path))) {
-        let (ours, theirs) = (summary(&stackgate.answer(caller, path)?), summary(&solr.answer(caller, path)?));
-        if ours != theirs {
-            return Err(format!("the answers to {path} differ\nStackgate: {ours}\nSolr: {theirs}").into());
+/// Fails unless the answers agree, and each kind of request finds something.
+pub fn check(stackgate: &Side, solr: &Side, form: &Form, visits: &[Visit]) -> Outcome<()> {
+    for (position, kind) in KINDS.iter().enumerate() {
+        let mut finds_any = false;
+        for (caller, path) in visits.iter().map(|visit| (&visit.caller, &visit.paths[position])) {
+            let order = form.date.as_deref().filter(|_| !path.contains("&q="));
+            let [ours, theirs] =
+                [stackgate.answer(caller, path)?, solr.answer(caller, path)?].map(|answer| summary(&answer, order));
+            if ours != theirs {
+                return Err(format!("the answers to {path} differ\nStackgate: {ours}\nSolr: {theirs}").into());
+            }
+            finds_any |=
+                ours["fetched"].is_string() || (ours["total"].as_u64() > Some(0) && ours["facets"].is_object());
         }
-        found += ours["total"].as_u64().unwrap_or(0);
+        if !finds_any {
+            return Err(format!("{kind}: neither side finds anything").into());
+        }
     }
-    if found > 0 { Ok(()) } else { Err("neither side finds anything".into()) }
+    Ok(())
 }
 
-fn summary(answer: &Value) -> Value {
+/// Sealed scores differ from Solr's, and ties are broken differently. So a page is compared by its ids if
+/// it has every match, and by the field that gives its `order` if no score does.
+fn summary(answer: &Value, order: Option<&str>) -> Value {
+    let (total, documents) = (&answer["response"]["numFound"], answer["response"]["docs"].as_array());
+    let each = |field: &str| Vec::from_iter(documents.into_iter().flatten().map(|each| each[field].to_string()));
+    let mut ids = each("id");
+    ids.sort_unstable();
     json!({
-        "total": answer["response"]["numFound"],
-        "documents": answer["response"]["docs"].as_array().map(Vec::len),
+        "total": total,
+        "documents": ids.len(),
+        "ids": (*total == ids.len()).then_some(ids),
+        "order": order.map(each),
         "facets": answer["facet_counts"]["facet_fields"],
         "fetched": answer["doc"]["id"],
     })

@@ -77,7 +77,8 @@ pub fn long_text(stackgate: &Side, trial: &Trial<'_>) -> Outcome<Row> {
 }
 
 pub fn latency(pair: &Pair, trial: &Trial<'_>, mix: &mut Mix<'_>) -> Outcome<Row> {
-    let mut row = Row::new("99th percentile latency, with 20 changes a second", "ms", "Solr", Target::AtMost(0.2));
+    let mut row =
+        Row::new("99th percentile latency, with 20 access changes a second", "ms", "Solr", Target::AtMost(0.2));
     let rate = pair.solr_rate / 2.0;
     let ids = public_ids(trial.catalogue, (CHANGES_A_SECOND * trial.options.seconds * LONGER).ceil() as usize);
     for _ in 0..trial.options.runs {

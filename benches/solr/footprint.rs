@@ -10,10 +10,12 @@ use crate::searches::warm;
 use crate::side::{AMPLE_HEAP_MEGABYTES, Side};
 use crate::{Outcome, Trial};
 
-const HEAP_MEGABYTES: [u32; 11] = [32, 48, 64, 96, 128, 192, 256, 384, 512, 1024, 2048];
+const HEAP_MEGABYTES: [u32; 13] = [32, 48, 64, 96, 128, 192, 256, 384, 512, 768, 1024, 1536, 2048];
 /// A heap keeps Solr's speed if it gives this share of the ample heap's.
 const KEPT_SPEED: f64 = 0.9;
 
+/// Both serve for the same time, and Stackgate must not run out of visits.
+const LONGER_FOR_STACKGATE: usize = 40;
 const SAMPLE_EVERY: Duration = Duration::from_millis(50);
 
 pub struct Started {
@@ -49,30 +51,38 @@ pub fn compare(
     report: &mut Report,
 ) -> Outcome<()> {
     let visits = mix.visits(trial.visits_at(solr_rate));
-    let mut speed_with = |heap: u32| {
+    let load = mix.visits(visits.len() * LONGER_FOR_STACKGATE);
+    // One slow try must not cost Solr a larger heap, so there is a second.
+    let mut speed_with = |heap: u32, enough: f64| -> Outcome<f64> {
         let solr = Side::solr(trial.home, heap, filter)?;
         warm(&solr, mix, trial)?;
-        rate_within(&solr, &visits, trial.options.time() * 2)
+        let attempt = || rate_within(&solr, &visits, trial.options.time() * 2);
+        attempt().and_then(|first| if first >= enough { Ok(first) } else { attempt() })
     };
-    let enough = speed_with(AMPLE_HEAP_MEGABYTES)? * KEPT_SPEED;
-    // A heap that is too small to start or to answer is only too small.
-    let heap = HEAP_MEGABYTES.into_iter().find(|heap| speed_with(*heap).is_ok_and(|speed| speed >= enough));
-    let heap = heap.unwrap_or(AMPLE_HEAP_MEGABYTES);
-    report.note(format!("The smallest heap that keeps {:.0}% of Solr's speed is {heap} MB.", KEPT_SPEED * 100.0));
+    let enough = speed_with(AMPLE_HEAP_MEGABYTES, 0.0)? * KEPT_SPEED;
+    // A heap that is too small to start or to go on answering is only too small.
+    let smallest = HEAP_MEGABYTES.into_iter().find_map(|heap| {
+        speed_with(heap, enough).ok().filter(|speed| *speed >= enough)?;
+        Some((heap, measure(trial, (heap, filter), &load).ok()?))
+    });
+    let found = smallest.as_ref().map_or("none below the ample one".to_owned(), |(heap, _)| format!("{heap} MB"));
+    report.note(format!("The smallest heap that keeps {:.0}% of Solr's speed: {found}.", KEPT_SPEED * 100.0));
+    let with_ample = || measure(trial, (AMPLE_HEAP_MEGABYTES, filter), &load);
+    smallest.map_or_else(with_ample, |(_, rows)| Ok(rows))?.into_iter().for_each(|row| report.add(row));
+    Ok(())
+}
 
+fn measure(trial: &Trial<'_>, (heap, filter): (u32, Filter), load: &[Visit]) -> Outcome<[Row; 2]> {
     let mut memory = Row::new("Memory while serving, without mapped files", "MB", "Solr", Target::AtMost(0.25));
     let mut first = Row::new("Start to first answer", "s", "Solr", Target::AtMost(1.0 / 3.0));
     for _ in 0..trial.options.runs {
-        let load = mix.visits(visits.len() * 20);
         let serve = |Started { side, seconds_to_answer }| -> Outcome<(f64, f64)> {
-            Ok((megabytes_under(&side, &load, trial.options.time())?, seconds_to_answer))
+            Ok((megabytes_under(&side, load, trial.options.time())?, seconds_to_answer))
         };
-        let ours = serve(start(|| Side::stackgate(trial.home), &visits)?)?;
-        let theirs = serve(start(|| Side::solr(trial.home, heap, filter), &visits)?)?;
+        let ours = serve(start(|| Side::stackgate(trial.home), load)?)?;
+        let theirs = serve(start(|| Side::solr(trial.home, heap, filter), load)?)?;
         memory.add(ours.0, theirs.0);
         first.add(ours.1, theirs.1);
     }
-    report.add(memory);
-    report.add(first);
-    Ok(())
+    Ok([memory, first])
 }

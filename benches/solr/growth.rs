@@ -10,8 +10,13 @@ use crate::side::{Home, Side, remove};
 use crate::{Outcome, Trial, drive, generated, loading};
 
 const VISITS: f64 = 300.0;
-const MEASURES: [(&str, &str); 5] =
-    [("time to index", "s"), ("time to search", "ms"), ("time to start", "s"), ("memory", "MB"), ("disk", "MB")];
+const MEASURES: [(&str, &str); 5] = [
+    ("time to index", "s"),
+    ("time per search under load", "ms"),
+    ("time to start", "s"),
+    ("memory", "MB"),
+    ("disk", "MB"),
+];
 
 /// `indexing` has the rates at which the whole catalogue was loaded.
 pub fn compare(trial: &Trial<'_>, indexing: &Row, report: &mut Report) -> Outcome<()> {

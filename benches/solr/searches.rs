@@ -30,10 +30,15 @@ impl Pair {
     pub fn start(trial: &Trial<'_>, mix: &mut Mix<'_>, report: &mut Report) -> Outcome<Self> {
         let (stackgate, mut solr) =
             (Side::stackgate(trial.home)?, Side::solr(trial.home, AMPLE_HEAP_MEGABYTES, Filter::STOCK)?);
-        agreement::check(&stackgate, &solr, &made_by(&mix.visits(CHECKED_VISITS), || Caller::Guest))?;
+        agreement::check(
+            &stackgate,
+            &solr,
+            &trial.catalogue.form,
+            &made_by(&mix.visits(CHECKED_VISITS), || Caller::Guest),
+        )?;
         for filter in Filter::ALL {
             solr.use_filter(Some(filter));
-            agreement::check(&stackgate, &solr, &mix.visits(CHECKED_VISITS))?;
+            agreement::check(&stackgate, &solr, &trial.catalogue.form, &mix.visits(CHECKED_VISITS))?;
         }
         let warm_rate = warm(&solr, mix, trial)?;
         let visits = mix.visits(trial.visits_at(warm_rate / 2.0));
@@ -58,7 +63,7 @@ impl Pair {
     /// Starts both again, with the filter that was found fastest.
     pub fn resume(trial: &Trial<'_>, (filter, solr_rate): (Filter, f64), mix: &mut Mix<'_>) -> Outcome<Self> {
         let (stackgate, solr) = (Side::stackgate(trial.home)?, Side::solr(trial.home, AMPLE_HEAP_MEGABYTES, filter)?);
-        agreement::check(&stackgate, &solr, &mix.visits(CHECKED_VISITS))?;
+        agreement::check(&stackgate, &solr, &trial.catalogue.form, &mix.visits(CHECKED_VISITS))?;
         warm(&solr, mix, trial)?;
         Ok(Self { stackgate, solr, filter, solr_rate })
     }
@@ -74,7 +79,7 @@ impl Pair {
             signed_in.add(ours, theirs);
             self.stackgate.use_filter(Some(Filter::STOCK));
             unchanged.add(rate(&self.stackgate, &visits)?, theirs);
-            agreement::check(&self.stackgate, &self.solr, &mix.visits(CHECKED_VISITS))?;
+            agreement::check(&self.stackgate, &self.solr, &trial.catalogue.form, &mix.visits(CHECKED_VISITS))?;
             self.stackgate.use_filter(None);
             let visits = made_by(&mix.visits(visits.len()), || Caller::Guest);
             guests.add(rate(&self.stackgate, &visits)?, rate(&self.solr, &visits)?);

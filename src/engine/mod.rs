@@ -104,7 +104,7 @@ impl Engine {
             }
             // Either a write is about to publish, or the index has failed and only the writer can open it.
             if let Some(mut writer) = self.writer.try_lock_for(WRITER_PATIENCE) {
-                self.publish(writer.snapshot(self.now())?);
+                self.publish(writer.snapshot_unless_just_failed(self.now())?);
             }
         }
     }
@@ -120,7 +120,7 @@ impl Engine {
             return Ok(answer);
         }
         let mut writer = self.writer.lock();
-        self.publish(writer.snapshot(self.now())?);
+        self.catch_up(&mut writer)?;
         read(&self.reading(as_of))?.ok_or_else(|| ErrorCode::Internal.because("the index and the store disagree"))
     }
 
@@ -129,14 +129,19 @@ impl Engine {
         self.write_as(self.writer.lock(), work)
     }
 
-    /// The same, for work that searches its reading.
-    pub(crate) fn search_and_write<T>(
+    /// The same, with no commit owed: for work that searches its reading, or that opens the indexes again.
+    pub(crate) fn write_caught_up<T>(
         &self,
         work: impl FnOnce(&Reading, &mut Transaction<'_>) -> Result<T>,
     ) -> Result<T> {
         let mut writer = self.writer.lock();
-        writer.snapshot(self.now())?;
+        self.catch_up(&mut writer)?;
         self.write_as(writer, work)
+    }
+
+    /// Publishes a snapshot that owes nothing, so that searches go on whatever the writer does next.
+    fn catch_up(&self, writer: &mut Writer) -> Result<Arc<Snapshot>> {
+        writer.snapshot(self.now()).inspect(|snapshot| self.publish(Arc::clone(snapshot)))
     }
 
     fn write_as<T>(
@@ -216,7 +221,8 @@ impl Engine {
     /// Only called while the writer is locked, so snapshots are published in order.
     fn publish(&self, snapshot: Arc<Snapshot>) {
         let previous = std::mem::replace(&mut *self.current.write(), Arc::clone(&snapshot));
-        if !Arc::ptr_eq(&previous, &snapshot) {
+        // One that is owed a commit may have an older layout than searches have already reached.
+        if !Arc::ptr_eq(&previous, &snapshot) && snapshot.owed.is_none() {
             self.cache.keep_current(&snapshot);
         }
     }

@@ -30,6 +30,8 @@ impl Engine {
             })
         });
         let mut writer = self.writer.lock();
+        // A text index that cannot catch up is no reason to do without the new one.
+        self.catch_up(&mut writer).ok();
         // Searches that hold the old snapshot keep its files mapped after they are unlinked.
         let switched = built.and_then(|()| writer.switch(rules, self.now(), put_drafts_in_place));
         writer.keeps_journal = false;

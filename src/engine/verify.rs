@@ -24,7 +24,7 @@ impl Engine {
         let _no_rebuild = self.maintenance.lock();
         self.store.read(|store| {
             let mut writer = self.writer.lock();
-            let snapshot = writer.snapshot(self.now())?;
+            let snapshot = self.catch_up(&mut writer)?;
             // The first read fixes what this transaction sees, while no write can come between.
             let head = Journal(store).head(Derived::Access)?;
             let mut problems: Vec<String> =

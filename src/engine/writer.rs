@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::time::Duration;
 
 use rusqlite::Connection;
 
@@ -12,8 +13,10 @@ use super::transaction::Changed;
 use super::{ACCESS_INDEX, Reading, Snapshot, TEXT_INDEX, Transaction, next_generation};
 use crate::access::Instant;
 use crate::config::Rules;
-use crate::error::{ErrorCode, Result};
+use crate::error::{Error, ErrorCode, Result};
 use crate::store::{Derived, Documents, Journal, Room, Store, StoredGroups, StoredRoles, Write};
+
+const RETRY_AFTER: Duration = Duration::from_secs(5);
 
 struct Indexes {
     text: TextWriter,
@@ -34,6 +37,7 @@ pub(super) struct Writer {
     pub keeps_journal: bool,
     /// The indexes that could not be used when they were last opened.
     pub made_again: Vec<&'static str>,
+    failure: Option<(std::time::Instant, Error)>,
 }
 
 impl Writer {
@@ -47,6 +51,7 @@ impl Writer {
             indexes: None,
             keeps_journal: false,
             made_again: Vec::new(),
+            failure: None,
         })
     }
 
@@ -59,7 +64,15 @@ impl Writer {
         Ok(Arc::clone(&self.indexes.insert(indexes).snapshot))
     }
 
-    /// The same, but perhaps with a commit of the text index owed.
+    /// For searches, each of which would otherwise start a replay that a full disk will only fail again.
+    pub(super) fn snapshot_unless_just_failed(&mut self, now: Instant) -> Result<Arc<Snapshot>> {
+        if let Some((_, error)) = self.failure.as_ref().filter(|(when, _)| when.elapsed() < RETRY_AFTER) {
+            return Err(error.clone());
+        }
+        self.snapshot(now).inspect_err(|error| self.failure = Some((std::time::Instant::now(), error.clone())))
+    }
+
+    /// As [`Self::snapshot`], but perhaps with a commit of the text index owed.
     pub(super) fn latest(&mut self, now: Instant) -> Result<Arc<Snapshot>> {
         let indexes = self.take_indexes(now)?;
         Ok(Arc::clone(&self.indexes.insert(indexes).snapshot))

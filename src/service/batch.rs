@@ -51,7 +51,7 @@ impl Stackgate {
             batch.written.warnings.extend((more > 0).then(|| format!("there are {more} more warnings like these")));
             batch.failure.map_or(Ok(batch.written), Err)
         };
-        if searches { self.engine.search_and_write(work) } else { self.engine.write(work) }
+        if searches { self.engine.write_caught_up(work) } else { self.engine.write(work) }
     }
 }
 

@@ -21,7 +21,7 @@ impl Stackgate {
     pub fn set_role(&self, caller: &Caller, name: &str, permissions: Option<&[String]>) -> Result<()> {
         check_is_administrator(caller, "changing a role")?;
         let refuse = |cause: String| ErrorCode::BadAccess.because(cause).at(format!("role {}", quoted(name)));
-        self.engine.write(|reading, transaction| {
+        self.engine.write_caught_up(|reading, transaction| {
             super::keys::check_not_revoked(transaction.documents.0, caller)?;
             let rules = reading.rules();
             identifier(name).map_err(refuse)?;

@@ -86,7 +86,7 @@ impl Journal<'_> {
     /// Forgets the writes that both indexes have on disk.
     pub(crate) fn prune(self, on_disk: Heads) -> Result<()> {
         Documents(self.0).run("DELETE FROM journal WHERE sequence <= ?", [on_disk.access.0])?;
-        let update = "UPDATE state SET pruned_sequence = ?, pruned_text_sequence = ?";
+        let update = "UPDATE state SET pruned_sequence = max(pruned_sequence, ?), pruned_text_sequence = max(pruned_text_sequence, ?)";
         Documents(self.0).run(update, [on_disk.access.0, on_disk.text.0]).map(drop)
     }
 
@@ -113,5 +113,10 @@ mod tests {
         journal.prune(journal.heads().unwrap().with_text_at_most(Sequence(1))).unwrap();
         assert_eq!(journal.missed(Derived::Text, Sequence(1)).unwrap(), Some(vec![DocKey(2), DocKey(3)]));
         assert_eq!(journal.missed(Derived::Text, Sequence(0)).unwrap(), None);
+
+        // What is gone stays known to be gone, or an old access index would pass over a revocation.
+        journal.prune(Heads { access: Sequence(3), text: Sequence(1) }).unwrap();
+        journal.prune(journal.heads().unwrap().with_text_at_most(Sequence(1))).unwrap();
+        assert_eq!(journal.missed(Derived::Access, Sequence(2)).unwrap(), None);
     }
 }

@@ -1,7 +1,7 @@
 //! Writes that nobody searches between share a commit of the text index, and no reader can tell.
 
 use serde_json::{Value, json};
-use stackgate::{Caller, ErrorCode, SearchRequest};
+use stackgate::{Caller, Config, ErrorCode, SearchRequest, Stackgate};
 
 use crate::support::{Library, NONE, Server};
 
@@ -68,6 +68,24 @@ fn a_refused_write_of_any_size_takes_no_earlier_one_with_it() {
         library.put([open("d", "Otters")]).unwrap();
         assert_eq!(found(&library), ["a", "b"]);
     }
+}
+
+#[test]
+fn a_replay_that_cannot_write_leaves_the_index_for_the_next_try() {
+    let directory = unsearched(&["a"]).close();
+    let (index, meta) = (directory.path().join("text-index"), directory.path().join("text-index/meta.json"));
+    let before_the_write = std::fs::read(&meta).unwrap();
+    let library = Library::open(directory, "");
+    library.put([open("b", "Kelp")]).unwrap();
+    let directory = library.close();
+    std::fs::write(&meta, &before_the_write).unwrap();
+
+    let lock = std::fs::File::create(index.join(".tantivy-writer.lock")).unwrap();
+    lock.lock().unwrap();
+    assert_eq!(Stackgate::open(&directory, Config::from_toml("").unwrap()).unwrap_err().code(), ErrorCode::Io);
+    assert_eq!(std::fs::read(&meta).unwrap(), before_the_write);
+    lock.unlock().unwrap();
+    assert_eq!(found(&Library::open(directory, "")), ["a", "b"]);
 }
 
 #[test]

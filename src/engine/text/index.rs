@@ -75,8 +75,17 @@ impl TextIndex {
             let layout = opened.layout(None)?;
             Ok((opened, layout))
         };
-        let existing = derived::open(directory, &shape).and_then(|(index, stamp)| ready(index, Some(stamp)).ok());
-        existing.map_or_else(|| ready(derived::create(directory, tantivy_schema().0)?, None), Ok)
+        if let Some((index, stamp)) = derived::open(directory, &shape) {
+            let since = Some(stamp.sequence);
+            let can_replay = || derived::backlog(store, Derived::Text, since).is_ok_and(|missed| missed.is_some());
+            match ready(index.clone(), Some(stamp)) {
+                Ok(opened) => return Ok(opened),
+                // As on a full disk, where making it again would only lose a sound index.
+                Err(error) if can_replay() && is_sound(&index) => return Err(error),
+                Err(_) => {}
+            }
+        }
+        ready(derived::create(directory, tantivy_schema().0)?, None)
     }
 
     fn catch_up(&mut self, since: Option<Sequence>, store: &Connection, schema: &FieldSchema) -> Result<()> {
@@ -147,6 +156,11 @@ impl TextIndex {
         let writer = self.writer.take().map_or_else(|| derived::writer(&self.index, WRITER_HEAP), Ok)?;
         Ok(self.writer.insert(writer))
     }
+}
+
+fn is_sound(index: &Index) -> bool {
+    derived::damaged_files(index).is_ok_and(|files| files.is_empty())
+        && Layout::open(index, tantivy_schema().1, Arc::default(), None).is_ok()
 }
 
 fn tantivy_schema() -> (Schema, TantivyFields) {
