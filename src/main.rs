@@ -10,7 +10,7 @@ fn main() -> std::process::ExitCode {
 }
 
 /// A busy server reuses its memory within mimalloc's usual second, and so never gives any back.
-/// At 1,000,000 records this takes two fifths off what is resident.
+/// At 1,000,000 records this takes about a third off what is resident.
 #[expect(unsafe_code, reason = "mimalloc has no safe way to set an option")]
 fn return_freed_memory_soon() {
     // The bindings have no name for it. mimalloc keeps its options' numbers from version to version.

@@ -7,6 +7,7 @@ mod pool;
 use std::sync::{Arc, mpsc};
 use std::time::{Duration, Instant};
 
+use quick_cache::Weighter;
 use quick_cache::sync::Cache;
 use tokio::runtime::Runtime;
 
@@ -21,7 +22,20 @@ use crate::error::{Error, ErrorCode, Result};
 use crate::wording::quoted;
 use pool::Pool;
 
-const CACHED_USERS: usize = 50_000;
+const EXPECTED_USERS: usize = 50_000;
+const CACHE_BYTES: u64 = 64 << 20;
+
+/// A user's groups, and when they were asked for.
+type Known = (Instant, Vec<String>);
+
+#[derive(Clone)]
+struct ByBytes;
+
+impl Weighter<String, Known> for ByBytes {
+    fn weight(&self, user: &String, (_, groups): &Known) -> u64 {
+        groups.iter().chain([user]).map(|name| (size_of::<String>() + name.len()) as u64).sum()
+    }
+}
 
 #[derive(Debug)]
 pub(crate) struct Directory {
@@ -39,7 +53,7 @@ struct Client {
     /// `None` only while being dropped.
     runtime: Option<Runtime>,
     pool: Arc<Pool>,
-    cache: Option<Cache<String, (Instant, Vec<String>)>>,
+    cache: Option<Cache<String, Known, ByBytes>>,
 }
 
 impl Drop for Client {
@@ -72,7 +86,7 @@ impl Directory {
             let pool = Arc::new(Pool::new(&self.endpoint, Arc::clone(&self.lookup))?);
             let mut runtime = tokio::runtime::Builder::new_multi_thread();
             let runtime = runtime.worker_threads(1).thread_name("ldap").enable_all().build().map_err(Error::io)?;
-            let cache = (!self.cache_for.is_zero()).then(|| Cache::new(CACHED_USERS));
+            let cache = (!self.cache_for.is_zero()).then(|| Cache::with_weighter(EXPECTED_USERS, CACHE_BYTES, ByBytes));
             Ok(Client { runtime: Some(runtime), pool, cache })
         })
     }

@@ -36,6 +36,20 @@ fn a_containers_group_counts_only_in_grants_made_there_and_below() {
     assert_eq!(bob.sees(), NONE);
 }
 
+/// What such a caller holds is cached, by a digest of their names alone.
+#[test]
+fn a_caller_in_very_many_groups_is_judged_afresh_at_another_address_and_after_a_write() {
+    let server = tree();
+    define(&server.admin, "team?container=box", json!({"networks": ["192.0.2.0/24"]})).ok();
+    let bob = server.user("bob").groups(&Vec::from_iter((0..100).map(|group| format!("g{group}"))));
+    assert_eq!(bob.address("192.0.2.7").sees(), ["box", "item"]);
+    assert_eq!(bob.address("198.51.100.7").total("limit=0"), 0);
+    for (list, total) in [("add", 1), ("remove", 0)] {
+        server.admin.patch("beside", json!({list: [{"group": "g99", "role": "read"}]})).ok();
+        assert_eq!(bob.address("198.51.100.7").total("limit=0"), total);
+    }
+}
+
 #[test]
 fn a_managers_group_stops_at_a_root_and_an_operators_does_not() {
     let server = tree();

@@ -53,7 +53,8 @@ fn hidden_documents_and_fields_change_no_answer_on_solrs_routes() {
         world.fill(&mut generator, 1, run);
         let seen_by =
             |person: &Person| Vec::from_iter(world.model.sights(person).iter().map(|sight| sight.alone().to_json()));
-        let everything = Server::start(SETTINGS, &[]);
+        let cache = if run.seed == 1 { "cache_megabytes = 0" } else { "" };
+        let everything = Server::start(&format!("{cache}\n{SETTINGS}"), &[]);
         seen_by(&Person::superuser()).chunks(25).for_each(|documents| _ = everything.admin.push(documents).ok());
         for step in 0..3 {
             let mut person = generator.person();
