@@ -72,20 +72,21 @@ fn a_refused_write_of_any_size_takes_no_earlier_one_with_it() {
 
 #[test]
 fn a_replay_that_cannot_write_leaves_the_index_for_the_next_try() {
-    let directory = unsearched(&["a"]).close();
-    let (index, meta) = (directory.path().join("text-index"), directory.path().join("text-index/meta.json"));
+    let server = Server::start("", &[open("a", "Kelp")]);
+    assert_eq!(server.guest.finds("kelp"), ["a"]);
+    let meta = server.folder.path("data/text-index/meta.json");
     let before_the_write = std::fs::read(&meta).unwrap();
-    let library = Library::open(directory, "");
-    library.put([open("b", "Kelp")]).unwrap();
-    let directory = library.close();
+    server.admin.push(&[open("b", "Kelp")]).ok();
+    let folder = server.kill();
     std::fs::write(&meta, &before_the_write).unwrap();
 
-    let lock = std::fs::File::create(index.join(".tantivy-writer.lock")).unwrap();
+    let lock = std::fs::File::create(meta.with_file_name(".tantivy-writer.lock")).unwrap();
     lock.lock().unwrap();
-    assert_eq!(Stackgate::open(&directory, Config::from_toml("").unwrap()).unwrap_err().code(), ErrorCode::Io);
+    let opened = Stackgate::open(folder.path("data"), Config::from_toml("").unwrap());
+    assert_eq!(opened.unwrap_err().code(), ErrorCode::Io);
     assert_eq!(std::fs::read(&meta).unwrap(), before_the_write);
     lock.unlock().unwrap();
-    assert_eq!(found(&Library::open(directory, "")), ["a", "b"]);
+    assert_eq!(Server::start_in(folder).guest.finds("kelp"), ["a", "b"]);
 }
 
 #[test]

@@ -43,10 +43,10 @@ fn a_caller_in_very_many_groups_is_judged_afresh_at_another_address_and_after_a_
     define(&server.admin, "team?container=box", json!({"networks": ["192.0.2.0/24"]})).ok();
     let bob = server.user("bob").groups(&Vec::from_iter((0..100).map(|group| format!("g{group}"))));
     assert_eq!(bob.address("192.0.2.7").sees(), ["box", "item"]);
-    assert_eq!(bob.address("198.51.100.7").total("limit=0"), 0);
+    assert_eq!(bob.address("198.51.100.7").total("q="), 0);
     for (list, total) in [("add", 1), ("remove", 0)] {
         server.admin.patch("beside", json!({list: [{"group": "g99", "role": "read"}]})).ok();
-        assert_eq!(bob.address("198.51.100.7").total("limit=0"), total);
+        assert_eq!(bob.address("198.51.100.7").total("q="), total);
     }
 }
 
