@@ -13,7 +13,7 @@ const FEW_GROUPS: usize = 10;
 const MANY_GROUPS: usize = 1_000;
 
 pub fn compare(stackgate: &Side, trial: &Trial<'_>, mix: &mut Mix<'_>, report: &mut Report) -> Outcome<()> {
-    let count = (VISITS * trial.options.share_of_usual_time()).ceil() as usize;
+    let count = trial.options.scaled(VISITS);
     let mut filtered = Row::new("Filtered and sealed, over the mix", "ms", "no filter", Target::AtMost(1.2));
     let mut many = Row::new("A caller in 1,000 groups, over the mix", "ms", "10 groups", Target::AtMost(1.5));
     let has_many_groups = trial.catalogue.people.groups.len() >= MANY_GROUPS;

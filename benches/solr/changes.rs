@@ -50,7 +50,7 @@ fn close_and_open(side: &Side, ids: &[&str]) -> Outcome<f64> {
 
 pub fn one_document(pair: &Pair, trial: &Trial<'_>) -> Outcome<Row> {
     let mut row = Row::new("Access change on one document", "ms", "Solr", Target::AtMost(0.2));
-    let ids = public_ids(trial.catalogue, (TIMED_DOCUMENTS * trial.options.share_of_usual_time()).ceil() as usize);
+    let ids = public_ids(trial.catalogue, trial.options.scaled(TIMED_DOCUMENTS));
     // The JVM has not yet compiled Solr's updates.
     (0..3).try_for_each(|_| close_and_open(&pair.solr, &ids).map(drop))?;
     for _ in 0..trial.options.runs {
@@ -67,7 +67,7 @@ pub fn long_text(stackgate: &Side, trial: &Trial<'_>) -> Outcome<Row> {
         words.truncate(bytes);
         stackgate.update(&[], &json!([{"id": id, "all_text_tsimv": words, READ_GROUPS: "public"}]).to_string())?;
     }
-    let times = (TIMED_DOCUMENTS * trial.options.share_of_usual_time()).ceil() as usize;
+    let times = trial.options.scaled(TIMED_DOCUMENTS);
     for _ in 0..trial.options.runs {
         let [long, short] = ids.each_ref().map(|id| close_and_open(stackgate, &vec![id.as_str(); times]));
         row.add(long?, short?);

@@ -38,7 +38,7 @@ pub fn compare(trial: &Trial<'_>, indexing: &Row, report: &mut Report) -> Outcom
 }
 
 fn measure(trial: &Trial<'_>, catalogue: &Catalogue, home: &Home, indexing_rate: f64, seed: u64) -> Outcome<[f64; 5]> {
-    let visits = Mix::new(catalogue, seed).visits((VISITS * trial.options.share_of_usual_time()).ceil() as usize);
+    let visits = Mix::new(catalogue, seed).visits(trial.options.scaled(VISITS));
     let disk = bytes_under(&home.of_stackgate())? as f64 / f64::from(1 << 20);
     let Started { side, seconds_to_answer } = start(|| Side::stackgate(home), &visits)?;
     let memory = megabytes_under(&side, &visits, trial.options.time())?;

@@ -63,6 +63,11 @@ impl Options {
         Duration::from_secs_f64(self.seconds)
     }
 
+    /// How many of something to time, given how many a run of the usual length has.
+    pub fn scaled(&self, usual: f64) -> usize {
+        (usual * self.share_of_usual_time()).ceil() as usize
+    }
+
     pub fn share_of_usual_time(&self) -> f64 {
         self.seconds / USUAL_SECONDS
     }

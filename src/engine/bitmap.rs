@@ -53,7 +53,7 @@ impl Bitmap {
     }
 
     pub(super) fn count(&self) -> u64 {
-        self.words.iter().map(|word| u64::from(word.count_ones())).sum()
+        count_ones(&self.words)
     }
 
     pub(super) fn is_empty(&self) -> bool {
@@ -103,18 +103,25 @@ pub(super) fn ones(words: impl Iterator<Item = u64>) -> impl Iterator<Item = u32
     })
 }
 
+pub(super) fn count_ones(words: &[u64]) -> u64 {
+    words.iter().map(|word| u64::from(word.count_ones())).sum()
+}
+
+fn words_only_in<'a>(these: &'a [u64], those: &'a [u64]) -> impl Iterator<Item = u64> + 'a {
+    these.iter().zip(those.iter().chain(std::iter::repeat(&0))).map(|(these, those)| these & !those)
+}
+
 /// The numbers that are in `these` and not in `those`.
 pub(super) fn only_in<'a>(these: &'a [u64], those: &'a [u64]) -> impl Iterator<Item = u32> + 'a {
-    ones(these.iter().zip(those.iter().chain(std::iter::repeat(&0))).map(|(these, those)| these & !those))
+    ones(words_only_in(these, those))
 }
 
 /// The same as a list, made with few branches on the number of bits in a word, which cannot be predicted.
 pub(super) fn list_only_in(these: &[u64], those: &[u64]) -> Vec<u32> {
     const AT_ONCE: usize = 8;
-    let words = || these.iter().zip(those.iter().chain(std::iter::repeat(&0))).map(|(these, those)| these & !those);
-    let count = (count_in_both(these, these) - count_in_both(these, those)) as usize;
+    let count = (count_ones(these) - count_in_both(these, those)) as usize;
     let (mut list, mut filled) = (vec![0; count + AT_ONCE], 0);
-    for (first, mut word) in (0..).step_by(WORD_BITS).zip(words()).take_while(|_| count > 0) {
+    for (first, mut word) in (0..).step_by(WORD_BITS).zip(words_only_in(these, those)).take_while(|_| count > 0) {
         while word != 0 {
             for entry in &mut list[filled..filled + AT_ONCE] {
                 *entry = first + word.trailing_zeros() % WORD_BITS as u32;
@@ -131,7 +138,7 @@ pub(super) fn list_only_in(these: &[u64], those: &[u64]) -> Vec<u32> {
 pub(super) fn count_differences(these: &[u64], those: &[u64]) -> u64 {
     let (shorter, longer) = if these.len() < those.len() { (these, those) } else { (those, these) };
     let in_common = shorter.iter().zip(longer).map(|(one, other)| u64::from((one ^ other).count_ones()));
-    in_common.sum::<u64>() + count_in_both(&longer[shorter.len()..], &longer[shorter.len()..])
+    in_common.sum::<u64>() + count_ones(&longer[shorter.len()..])
 }
 
 pub(super) fn in_both<'a>(these: &'a [u64], those: &'a [u64]) -> impl Iterator<Item = u32> + 'a {

@@ -47,6 +47,10 @@ impl FieldKind {
         matches!(self, Self::English | Self::StringWithWords | Self::Untyped)
     }
 
+    pub(crate) fn is_string(self) -> bool {
+        !matches!(self, Self::Integer | Self::Float | Self::Date | Self::Boolean)
+    }
+
     pub(crate) fn has_values(self) -> bool {
         !matches!(self, Self::Text | Self::English)
     }

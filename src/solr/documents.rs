@@ -157,11 +157,7 @@ fn is_as_solr_writes(field: &Field, json: &str) -> bool {
                 .array_windows()
                 .fold(true, |all, [a, b, c]| all & !((*a == b'"') & (*b == b',') & (*c != b'"')))
     };
-    is_text(field) && if field.multiple { has_only_strings() } else { json.starts_with('"') }
-}
-
-fn is_text(field: &Field) -> bool {
-    !matches!(field.kind, FieldKind::Integer | FieldKind::Float | FieldKind::Date | FieldKind::Boolean)
+    field.kind.is_string() && if field.multiple { has_only_strings() } else { json.starts_with('"') }
 }
 
 /// With the digits that the score has, and not those of the wider number that JSON holds.
@@ -171,7 +167,7 @@ fn number(score: f32) -> Value {
 
 /// Says whether there is any value.
 fn retyped(field: &Field, given: &mut Value) -> bool {
-    let is_text = is_text(field);
+    let is_text = field.kind.is_string();
     // Names such as `timestamp` and `date_dtsort` do not say how many values they have.
     let says_many = field.name.contains('_') && !field.name.ends_with("sort");
     let is_list = field.multiple && (is_text || says_many || given.is_array());

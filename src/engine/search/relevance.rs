@@ -11,7 +11,7 @@ use super::View;
 use super::matches::{Match, in_segment};
 use super::words::Searched;
 use crate::access::{PermissionSet, Subject};
-use crate::engine::bitmap::{Bitmap, WORD_BITS, count_in_both, in_both, only_in};
+use crate::engine::bitmap::{Bitmap, WORD_BITS, count_in_both, count_ones, in_both, only_in};
 use crate::engine::cache::{CacheKey, Cached, LengthsOf};
 use crate::engine::text::{LengthTotals, Lengths, Segment};
 use crate::error::Result;
@@ -102,7 +102,7 @@ fn documents_with_text(view: &View<'_>, parts: &[Measured]) -> u64 {
             let seen = part.lengths[position].present.words().iter().zip(segment.part_of(&part.visible));
             any.iter_mut().zip(seen).for_each(|(word, (present, visible))| *word |= present & visible);
         }
-        count_in_both(&any, &any)
+        count_ones(&any)
     };
     view.layout.segments.iter().enumerate().map(in_segment).sum()
 }

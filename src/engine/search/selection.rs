@@ -12,7 +12,7 @@ use tantivy::DocId;
 
 use super::View;
 use crate::access::{PermissionSet, REGISTERED, Subject};
-use crate::engine::bitmap::{Bitmap, count_differences, count_in_both, list_only_in};
+use crate::engine::bitmap::{Bitmap, count_differences, count_ones, list_only_in};
 use crate::engine::cache::{Audience, CacheKey, Cached};
 use crate::engine::text::{Cohort, Column, FieldCode, WIDEST_ROW};
 
@@ -139,9 +139,7 @@ impl Visible {
 
     fn nearby_audience(&self, view: &View<'_>, cohort: &Cohort) -> Option<Arc<Words>> {
         let segments = || view.layout.members(cohort);
-        let size = |slots: &Bitmap| -> u64 {
-            segments().map(|segment| segment.part_of(slots)).map(|words| count_in_both(words, words)).sum()
-        };
+        let size = |slots: &Bitmap| -> u64 { segments().map(|segment| segment.part_of(slots)).map(count_ones).sum() };
         let selected = size(&self.slots);
         if 2 * selected <= size(&self.holding) {
             return None;

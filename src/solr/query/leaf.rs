@@ -47,7 +47,7 @@ impl<'a> Target<'a> {
     }
 
     pub(super) fn is_string(&self) -> bool {
-        !matches!(self.field().kind, FieldKind::Integer | FieldKind::Float | FieldKind::Date | FieldKind::Boolean)
+        self.field().kind.is_string()
     }
 
     fn words(&self, test: WordTest, slop: u32) -> Parsed<Query> {
