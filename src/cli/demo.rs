@@ -61,7 +61,7 @@ fn serve(gate: Stackgate, config: Config, address: Option<&str>) -> Result<()> {
         None => listen(DEFAULT_LISTEN).or_else(|_| listen("127.0.0.1:0"))?,
     };
     let admin_key = key_from_environment(ADMIN_KEY_VARIABLE)?.map_or_else(new_secret, Ok)?;
-    let key = KeyRing::open(&gate.engine.store, &Caller::administrator())?
+    let key = KeyRing::open(gate.engine.keys(), &Caller::administrator())?
         .create("demo", vec![Scope::Search, Scope::Index])?
         .key;
     let things_to_try = format!(
@@ -75,6 +75,6 @@ Ctrl-C stops it and discards the data. In another terminal, search as a guest an
   curl -X PATCH '{url}/v1/documents/thesis-01/access' -H "Authorization: Bearer $KEY" -d '{{"visibility": "restricted"}}'"#
     );
     let server =
-        Server { gate, admin_key: KeyDigest::of(&admin_key), read_config: Box::new(move || Ok(config.clone())) };
+        Server { gate, admin_key: Some(KeyDigest::of(&admin_key)), read_config: Box::new(move || Ok(config.clone())) };
     http::serve(server, listener, || drop(print(&things_to_try)))
 }

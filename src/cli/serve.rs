@@ -35,7 +35,7 @@ pub(super) fn run(arguments: &Arguments, settings: &Settings) -> Result<()> {
     let admin_key = given_key.map_or_else(|| generated_key(&arguments.data), Ok)?;
     let settings = settings.clone();
     let server =
-        Server { gate, admin_key: KeyDigest::of(&admin_key), read_config: Box::new(move || prepared(&settings)) };
+        Server { gate, admin_key: Some(KeyDigest::of(&admin_key)), read_config: Box::new(move || prepared(&settings)) };
     http::serve(server, listener, || drop(print(&format!("Listening on {url}"))))
 }
 

@@ -1,229 +1,179 @@
-//! The embedded back end: the store, the two indexes derived from it, and search over them.
+//! What the service needs of a back end. There are two: the embedded one, and a gateway to Solr.
+//!
+//! No back end checks a permission on a fetch or a write. A search cannot be made without a subject.
 
-mod access;
-mod bitmap;
-mod cache;
-mod checkpoint;
-mod derived;
-mod lock;
-mod rebuild;
-mod search;
-mod snapshot;
-mod text;
-mod transaction;
-mod verify;
-mod writer;
+mod embedded;
+mod found;
+#[cfg(feature = "gateway")]
+pub(crate) mod gateway;
+mod reading;
 
-use std::fs::File;
-use std::path::Path;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicI64, AtomicU64, Ordering};
 use std::time::Duration;
 
-use parking_lot::{Mutex, MutexGuard, RwLock};
+pub(crate) use embedded::Embedded;
+pub(crate) use found::{Found, Groups, Listed, Spelling, Tally};
+pub(crate) use reading::Reading;
 
-pub(crate) use search::{Found, Listed, Picked, Spelling, Tally};
-pub(crate) use snapshot::Reading;
-pub(crate) use transaction::Transaction;
-
-use crate::access::{Instant, Subject};
-use crate::config::{Clock, Config, Rules};
+use crate::access::{Access, AccessRequest, GroupDefinition, Instant, Subject};
+use crate::config::Rules;
+use crate::document::Fields;
 use crate::error::{ErrorCode, Result};
-use crate::query::{Plan, SuggestPlan};
-use crate::store::Store;
-use cache::Cache;
-use search::View;
-use snapshot::Snapshot;
-use writer::Writer;
+use crate::query::{Plan, Query, SuggestPlan};
+use crate::store::{DocKey, Entry, KeyStore, Records};
 
-const TEXT_INDEX: &str = "text-index";
-const ACCESS_INDEX: &str = "access-index";
+pub(crate) type Read<'a> = &'a mut dyn FnMut(&Reading, &dyn Records) -> Result<()>;
+/// Gives `false` if a hit proved to be out of date, and is then run again.
+pub(crate) type Search<'a> = &'a mut dyn FnMut(&Reading, &dyn Index) -> Result<bool>;
+/// The records show the transaction's own changes.
+pub(crate) type Write<'a> = &'a mut dyn FnMut(&Reading, &dyn Records, &mut dyn Transaction) -> Result<()>;
 
-/// With no search for this many milliseconds, writes share their commits of the text index.
-const QUIET: u64 = 10_000;
-const WRITER_PATIENCE: Duration = Duration::from_millis(1);
+/// Every operation sees all the writes that were acknowledged before it began.
+pub(crate) trait Engine: Send + Sync {
+    /// Never waits. A role that another process has just defined may be missing; a [`Reading`] has it.
+    fn rules(&self) -> Arc<Rules>;
 
-/// A number above zero that no other snapshot, layout, forest or key set in this process has.
-fn next_generation() -> u64 {
-    static NEXT: AtomicU64 = AtomicU64::new(1);
-    NEXT.fetch_add(1, Ordering::Relaxed)
+    fn now(&self) -> Instant;
+
+    fn keys(&self) -> &dyn KeyStore;
+
+    /// `as_of` is another time to read at.
+    fn run_read(&self, as_of: Option<Instant>, read: Read<'_>) -> Result<()>;
+
+    fn run_search(&self, as_of: Option<Instant>, search: Search<'_>) -> Result<()>;
+
+    /// Runs `write` once, with other writes held off. If it succeeds, its changes are on disk and in force.
+    fn run_write(&self, needs: WriteNeeds, write: Write<'_>) -> Result<()>;
+
+    /// Makes everything that is derived again under other rules, and gives the number of documents.
+    fn rebuild(&self, rules: Arc<Rules>) -> Result<u64>;
+
+    fn verify(&self) -> Result<Findings>;
+
+    /// Whether a job or a write was left unfinished, for an empty write to take up.
+    fn has_unfinished_work(&self) -> Result<bool>;
+
+    /// How often to ask that, if other processes can leave work.
+    fn watch_interval(&self) -> Option<Duration>;
+
+    /// Spares the next opening some work.
+    fn settle(&self) -> Result<()>;
 }
 
-pub(crate) struct Engine {
-    pub store: Arc<Store>,
-    clock: Clock,
-    current: RwLock<Arc<Snapshot>>,
-    cache: Cache,
-    /// The generation of the forest whose largest subtrees were last cached.
-    prepared: AtomicU64,
-    last_search: AtomicI64,
-    writer: Mutex<Writer>,
-    /// Held through a rebuild or a check.
-    maintenance: Mutex<()>,
-    /// Last, so that it is released after everything else has closed.
-    _lock: File,
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum WriteNeeds {
+    Records,
+    /// It searches, or changes a role.
+    CurrentIndex,
 }
 
-impl Engine {
-    pub(crate) fn open(directory: &Path, Config { rules, clock }: Config) -> Result<Self> {
-        let store = Arc::new(Store::open(directory)?);
-        let lock = lock::acquire(directory)?;
-        rebuild::remove_drafts(directory)?;
-        let cache = Cache::new(rules.cache_bytes)?;
-        let mut writer = Writer::new(directory, Arc::clone(&store), rules)?;
-        let current = RwLock::new(writer.snapshot(clock().into()).map_err(|error| error.at(directory.display()))?);
-        let (writer, maintenance, prepared) = (Mutex::new(writer), Mutex::new(()), AtomicU64::new(u64::MAX));
-        let last_search = AtomicI64::new(i64::MIN);
-        let engine = Self { store, clock, current, cache, prepared, last_search, writer, maintenance, _lock: lock };
-        engine.prepare_subtrees();
-        Ok(engine)
-    }
+/// The documents at one reading's instant.
+pub(crate) trait Index {
+    /// Each hit is a key and a score.
+    fn search(&self, subject: &Subject, plan: &Plan) -> Result<Found<(DocKey, f32)>>;
 
-    pub(crate) fn rules(&self) -> Arc<Rules> {
-        Arc::clone(&self.current.read().rules)
-    }
+    fn suggest(&self, subject: &Subject, plan: &SuggestPlan, limit: usize) -> Result<Vec<(String, usize)>>;
 
-    /// Everything that has been acknowledged, now or as of another time.
-    pub(crate) fn reading(&self, as_of: Option<Instant>) -> Reading {
-        let snapshot = Arc::clone(&self.current.read());
-        Reading { snapshot, at: as_of.unwrap_or_else(|| self.now()) }
-    }
+    /// In order of name.
+    fn fields_in_use(&self, subject: &Subject) -> Result<Vec<String>>;
 
-    /// The same, for searching. If a commit of the text index is owed, it is made first.
-    pub(crate) fn searchable(&self, as_of: Option<Instant>) -> Result<Reading> {
-        self.last_search.store(self.now().0, Ordering::Relaxed);
-        loop {
-            let reading = self.reading(as_of);
-            let Some(owed) = &reading.snapshot.owed else { return Ok(reading) };
-            if let Some(layout) = owed.collect() {
-                let snapshot = reading.snapshot.paid(layout);
-                if self.replace(&reading.snapshot, &snapshot) {
-                    self.cache.keep_current(&snapshot);
-                }
-                return Ok(Reading { snapshot, ..reading });
-            }
-            // Either a write is about to publish, or the index has failed and only the writer can open it.
-            if let Some(mut writer) = self.writer.try_lock_for(WRITER_PATIENCE) {
-                self.publish(writer.snapshot_unless_just_failed(self.now())?);
-            }
-        }
-    }
+    /// At least the documents whose access turns after the reading's instant, up to and including `until`.
+    fn turning_by(&self, until: Instant) -> Result<Vec<DocKey>>;
 
-    /// Runs `read`, which gives `None` if it meets something in the store that is newer than its
-    /// reading. It is then run again with writes held off, when nothing can be.
-    pub(crate) fn read_in_step<T>(
+    /// Gives the records that this index's keys are for.
+    fn with_records(&self, read: &mut dyn FnMut(&dyn Records) -> Result<()>) -> Result<()>;
+
+    /// Notes a hit that the evaluator would not show, before the search is run again.
+    fn doubt(&self, hit: DocKey);
+}
+
+/// The changes of one write.
+pub(crate) trait Transaction {
+    /// Adds a document, or replaces `stored`.
+    fn put(&mut self, stored: Option<&Entry>, id: &str, fields: &Fields, access: &Access) -> Result<()>;
+
+    fn set_access(&mut self, stored: &Entry, access: &Access) -> Result<()>;
+
+    /// Its access requests go with it.
+    fn delete(&mut self, stored: &Entry) -> Result<()>;
+
+    /// `None` deletes. Says whether anything was written.
+    fn set_group(&mut self, name: &str, definition: Option<&GroupDefinition>) -> Result<bool>;
+
+    /// Likewise. It takes effect when the write ends.
+    fn set_role(&mut self, name: &str, permissions: Option<&[String]>) -> Result<bool>;
+
+    fn save_job(&mut self, id: &str, is_running: bool, json: String) -> Result<()>;
+
+    fn save_request(&mut self, on: DocKey, request: &AccessRequest) -> Result<()>;
+
+    fn delete_request(&mut self, on: DocKey, id: &str) -> Result<()>;
+
+    /// Every match as the write began, in no order. Needs [`WriteNeeds::CurrentIndex`].
+    fn keys_matching(&self, subject: &Subject, query: &Query) -> Result<Vec<DocKey>>;
+}
+
+/// What a check found.
+pub(crate) struct Findings {
+    pub documents: u64,
+    pub problems: Vec<String>,
+    pub made_again: Vec<&'static str>,
+}
+
+/// The same operations, for work that gives something back.
+impl dyn Engine {
+    pub(crate) fn read<T>(
         &self,
         as_of: Option<Instant>,
-        read: impl Fn(&Reading) -> Result<Option<T>>,
+        read: impl FnOnce(&Reading, &dyn Records) -> Result<T>,
     ) -> Result<T> {
-        if let Some(answer) = read(&self.searchable(as_of)?)? {
-            return Ok(answer);
-        }
-        let mut writer = self.writer.lock();
-        self.catch_up(&mut writer)?;
-        read(&self.reading(as_of))?.ok_or_else(|| ErrorCode::Internal.because("the index and the store disagree"))
+        let (mut read, mut outcome) = (Some(read), None);
+        self.run_read(as_of, &mut |reading, records| {
+            outcome = read.take().map(|read| read(reading, records)).transpose()?;
+            Ok(())
+        })?;
+        ran(outcome)
     }
 
-    /// Runs `work`. If it succeeds, its changes are on disk and in force when this returns.
-    pub(crate) fn write<T>(&self, work: impl FnOnce(&Reading, &mut Transaction<'_>) -> Result<T>) -> Result<T> {
-        self.write_as(self.writer.lock(), work)
-    }
-
-    /// The same, with no commit owed: for work that searches its reading, or that opens the indexes again.
-    pub(crate) fn write_caught_up<T>(
+    /// `search` gives `None` to be run again.
+    pub(crate) fn search<T>(
         &self,
-        work: impl FnOnce(&Reading, &mut Transaction<'_>) -> Result<T>,
+        as_of: Option<Instant>,
+        search: impl Fn(&Reading, &dyn Index) -> Result<Option<T>>,
     ) -> Result<T> {
-        let mut writer = self.writer.lock();
-        self.catch_up(&mut writer)?;
-        self.write_as(writer, work)
+        let mut outcome = None;
+        self.run_search(as_of, &mut |reading, index| {
+            outcome = search(reading, index)?;
+            Ok(outcome.is_some())
+        })?;
+        ran(outcome)
     }
 
-    /// Publishes a snapshot that owes nothing, so that searches go on whatever the writer does next.
-    fn catch_up(&self, writer: &mut Writer) -> Result<Arc<Snapshot>> {
-        writer.snapshot(self.now()).inspect(|snapshot| self.publish(Arc::clone(snapshot)))
-    }
-
-    fn write_as<T>(
+    pub(crate) fn write<T>(
         &self,
-        mut writer: MutexGuard<'_, Writer>,
-        work: impl FnOnce(&Reading, &mut Transaction<'_>) -> Result<T>,
+        needs: WriteNeeds,
+        write: impl FnOnce(&Reading, &dyn Records, &mut dyn Transaction) -> Result<T>,
     ) -> Result<T> {
-        let now = self.now();
-        let is_quiet = || now.0.abs_diff(self.last_search.load(Ordering::Relaxed)) > QUIET;
-        let outcome = writer.write(now, is_quiet, work)?;
-        self.publish(writer.latest(now)?);
-        // A job that writes in a loop must not keep a revocation waiting.
-        MutexGuard::unlock_fair(writer);
-        self.prepare_subtrees();
-        Ok(outcome)
+        let (mut write, mut outcome) = (Some(write), None);
+        self.run_write(needs, &mut |reading, records, transaction| {
+            outcome = write.take().map(|write| write(reading, records, transaction)).transpose()?;
+            Ok(())
+        })?;
+        ran(outcome)
     }
+}
 
-    pub(crate) fn settle(&self) -> Result<()> {
-        self.writer.lock().settle()
+impl dyn Index + '_ {
+    pub(crate) fn read<T>(&self, read: impl FnOnce(&dyn Records) -> Result<T>) -> Result<T> {
+        let (mut read, mut outcome) = (Some(read), None);
+        self.with_records(&mut |records| {
+            outcome = read.take().map(|read| read(records)).transpose()?;
+            Ok(())
+        })?;
+        ran(outcome)
     }
+}
 
-    pub(crate) fn search(&self, reading: &Reading, subject: &Subject, plan: &Plan) -> Result<Found<Picked>> {
-        search::run(&View::new(&*self.snapshot_for(reading)?, &self.cache, subject), plan)
-    }
-
-    pub(crate) fn suggest(
-        &self,
-        reading: &Reading,
-        subject: &Subject,
-        plan: &SuggestPlan,
-        limit: usize,
-    ) -> Result<Vec<(String, usize)>> {
-        search::suggestions(&View::new(&*self.snapshot_for(reading)?, &self.cache, subject), plan, limit)
-    }
-
-    pub(crate) fn fields_in_use(&self, reading: &Reading, subject: &Subject) -> Result<Vec<String>> {
-        search::fields_in_use(&View::new(&*self.snapshot_for(reading)?, &self.cache, subject))
-    }
-
-    fn prepare_subtrees(&self) {
-        let snapshot = Arc::clone(&self.current.read());
-        if snapshot.access.forest.is_far_from(self.prepared.load(Ordering::Relaxed)) {
-            self.prepared.store(snapshot.access.forest.generation, Ordering::Relaxed);
-            search::prepare_largest(&snapshot, &self.cache);
-        }
-    }
-
-    pub(crate) fn now(&self) -> Instant {
-        (self.clock)().into()
-    }
-
-    /// The reading's snapshot, with every date up to its instant applied. Each search checks this
-    /// for itself, so a date takes effect with no timer; the first to pass one shares its work.
-    fn snapshot_for(&self, reading: &Reading) -> Result<Arc<Snapshot>> {
-        if reading.snapshot.owed.is_some() {
-            return Err(ErrorCode::Internal.because("a search was given a text index that is behind"));
-        }
-        let Some(turned) = reading.snapshot.if_turned_by(reading.at).map(Arc::new) else {
-            return Ok(Arc::clone(&reading.snapshot));
-        };
-        if turned.access.turning_between(reading.at, self.now()).next().is_none() {
-            self.replace(&reading.snapshot, &turned);
-        }
-        Ok(turned)
-    }
-
-    /// Publishes a later form of a snapshot, unless a write has come since.
-    fn replace(&self, earlier: &Arc<Snapshot>, later: &Arc<Snapshot>) -> bool {
-        let mut current = self.current.write();
-        let is_current = Arc::ptr_eq(&current, earlier);
-        if is_current {
-            *current = Arc::clone(later);
-        }
-        is_current
-    }
-
-    /// Only called while the writer is locked, so snapshots are published in order.
-    fn publish(&self, snapshot: Arc<Snapshot>) {
-        let previous = std::mem::replace(&mut *self.current.write(), Arc::clone(&snapshot));
-        // One that is owed a commit may have an older layout than searches have already reached.
-        if !Arc::ptr_eq(&previous, &snapshot) && snapshot.owed.is_none() {
-            self.cache.keep_current(&snapshot);
-        }
-    }
+fn ran<T>(outcome: Option<T>) -> Result<T> {
+    outcome.ok_or_else(|| ErrorCode::Internal.because("the back end did not run the operation once"))
 }

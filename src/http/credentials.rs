@@ -14,7 +14,6 @@ use super::{Server, address, solr};
 use crate::access::Deadline;
 use crate::error::{Error, ErrorCode, Result};
 use crate::identity::{Caller, KeyDigest, Scope, Writes};
-use crate::service::keys::scopes_of;
 use crate::sign_in::{Finding, Request, several_credentials};
 use crate::wording::{quoted, unknown};
 
@@ -43,7 +42,16 @@ impl Credential {
         let secret = only(headers, AUTHORIZATION.as_str())?.map(secret).transpose()?;
         // Keys come first, because an operator's own may look like anything.
         let digest = secret.as_ref().map(|secret| KeyDigest::of(&secret.text));
-        let scopes = digest.map(|digest| key_scopes(server, digest)).transpose()?.flatten();
+        let keys = server.gate.engine.keys();
+        let scopes = match digest {
+            None => None,
+            Some(_) if digest == server.admin_key => Some(vec![Scope::Admin]),
+            Some(digest) if may_wait => keys.scopes(digest)?,
+            Some(digest) => match keys.scopes_at_once(digest) {
+                Some(scopes) => scopes?,
+                None => return Ok(None),
+            },
+        };
         let not_a_key = secret.as_ref().filter(|_| scopes.is_none());
         let path = request.uri.path();
         let finding = rules.sign_in.identify(&Request {
@@ -86,7 +94,7 @@ impl Credential {
             let at = Deadline::parse(&decoded(at.as_bytes(), AT_HEADER)?).map_err(|cause| refuse(AT_HEADER, cause))?;
             caller.as_of = Some(rules.policy.calendar.instant(at));
         }
-        caller.key = digest.filter(|digest| scopes.is_some() && *digest != server.admin_key);
+        caller.key = digest.filter(|digest| scopes.is_some() && Some(*digest) != server.admin_key);
         Ok(Some(Self { caller, scopes }))
     }
 
@@ -154,13 +162,6 @@ pub(super) fn only<'a>(headers: &'a HeaderMap, name: &str) -> Result<Option<&'a 
 pub(super) fn listed<'a>(headers: &'a HeaderMap, name: &'static str) -> impl Iterator<Item = &'a [u8]> {
     let lines = headers.get_all(name).into_iter();
     lines.flat_map(|line| line.as_bytes().split(|byte| *byte == b',')).map(<[u8]>::trim_ascii)
-}
-
-fn key_scopes(server: &Server, digest: KeyDigest) -> Result<Option<Vec<Scope>>> {
-    if digest == server.admin_key {
-        return Ok(Some(vec![Scope::Admin]));
-    }
-    scopes_of(&server.gate.engine.store, digest)
 }
 
 fn secret(header: &HeaderValue) -> Result<Secret> {

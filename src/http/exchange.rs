@@ -60,7 +60,7 @@ impl Exchange {
         let finished = off_thread(move || {
             let (gate, caller) = (&self.server.gate, &self.credential.caller);
             if caller.key.is_some() {
-                gate.engine.store.read(|connection| check_not_revoked(connection, caller))?;
+                gate.engine.read(None, |_, records| check_not_revoked(records, caller))?;
             }
             work(gate, caller)
         });

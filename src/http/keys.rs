@@ -15,7 +15,7 @@ use crate::wording::unknown;
 
 pub(super) async fn list(exchange: Exchange) -> Answer {
     exchange.credential.check_is_identified()?;
-    exchange.answer(|gate, caller| json(&json!({"keys": KeyRing::open(&gate.engine.store, caller)?.list()?}))).await
+    exchange.answer(|gate, caller| json(&json!({"keys": KeyRing::open(gate.engine.keys(), caller)?.list()?}))).await
 }
 
 pub(super) async fn create(mut exchange: Exchange, body: Body) -> Answer {
@@ -27,7 +27,7 @@ pub(super) async fn create(mut exchange: Exchange, body: Body) -> Answer {
     let scopes = exchange.parameters.list("scopes").iter().map(|name| scope(name)).collect::<Result<_>>()?;
     exchange
         .answer(move |gate, caller| {
-            let created = KeyRing::open(&gate.engine.store, caller)?.create(&name, scopes)?;
+            let created = KeyRing::open(gate.engine.keys(), caller)?.create(&name, scopes)?;
             Ok((StatusCode::CREATED, json(&created)?).into_response())
         })
         .await
@@ -36,7 +36,7 @@ pub(super) async fn create(mut exchange: Exchange, body: Body) -> Answer {
 pub(super) async fn revoke(exchange: Exchange, Id(name): Id) -> Answer {
     exchange.credential.check_is_identified()?;
     exchange
-        .answer(move |gate, caller| KeyRing::open(&gate.engine.store, caller)?.revoke(&name).map(|()| no_content()))
+        .answer(move |gate, caller| KeyRing::open(gate.engine.keys(), caller)?.revoke(&name).map(|()| no_content()))
         .await
 }
 

@@ -40,7 +40,8 @@ use problem::Problem;
 
 pub(crate) struct Server {
     pub gate: Stackgate,
-    pub admin_key: KeyDigest,
+    /// Beside those that the back end keeps.
+    pub admin_key: Option<KeyDigest>,
     /// Reads the configuration afresh, for a rebuild.
     pub read_config: Box<dyn Fn() -> Result<Config> + Send + Sync>,
 }

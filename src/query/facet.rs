@@ -42,6 +42,7 @@ pub(crate) struct ValueCounts {
     /// A value must be found by each of these.
     pub patterns: Vec<Regex>,
     pub counts_missing: bool,
+    pub counts_distinct: bool,
     /// Counted again for each value that is listed.
     pub within: Vec<Counted>,
 }
@@ -65,6 +66,7 @@ impl ValueCounts {
             prefix: String::new(),
             patterns: Vec::new(),
             counts_missing: false,
+            counts_distinct: false,
             within: Vec::new(),
         }
     }

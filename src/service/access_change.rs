@@ -58,7 +58,7 @@ impl Batch<'_, '_> {
         let Settled { mut access, ancestors, warnings } = self.settled(change)?;
         self.ancestry.note_write(id, Some(&stored), Some(&access))?;
         if access.parent_is_a_field && access.parent != stored.entry.access.parent {
-            let mut fields = self.ancestry.documents.fields(stored.entry.key, |name| name != PARENT_FIELD)?;
+            let mut fields = self.ancestry.records.fields(stored.entry.key, &|name| name != PARENT_FIELD)?;
             fields.extend(access.parent.iter().map(|parent| (PARENT_FIELD.to_owned(), vec![parent.as_str()].into())));
             access.parent_is_a_field = access.parent.is_some();
             self.transaction.put(Some(&stored.entry), id, &fields, &access)?;
@@ -149,7 +149,7 @@ impl Batch<'_, '_> {
             .copied_templates()
             .filter(|id| has_new_terms || !was.is_some_and(|was| was.copied_templates().any(|had| had == *id)))
         {
-            if let Some(limits) = self.ancestry.documents.by_id(template)?.and_then(|entry| entry.access.template) {
+            if let Some(limits) = self.ancestry.records.by_id(template)?.and_then(|entry| entry.access.template) {
                 limits
                     .check_limits(&access, when)
                     .map_err(|cause| refuse(&format!("template {}", quoted(template)), cause))?;

@@ -49,7 +49,7 @@ impl Batch<'_, '_> {
         // A change of access alone never unpacks or rewrites a long text.
         let edits_fields = amendment.fields.iter().any(|edit| !self.rules.fields.field(&edit.name).is_access());
         let is_needed = |name: &str| edits_fields || is_access_data(name, policy);
-        let fields = self.ancestry.documents.fields(stored.entry.key, is_needed)?;
+        let fields = self.ancestry.records.fields(stored.entry.key, &is_needed)?;
         let were_memberships = memberships(&fields);
         let Edited { fields, changed, flat } = self.edited(amendment, Some(stored), fields, before)?;
         let mut moves: BTreeMap<_, _> = were_memberships.into_keys().map(|name| (name, Vec::new())).collect();

@@ -7,7 +7,7 @@ use std::rc::Rc;
 use super::no_such_document;
 use crate::access::{Access, Ancestor, Lineage, When};
 use crate::error::{ErrorCode, Result};
-use crate::store::{Derived, Documents, Entry, Journal, Links, Sequence};
+use crate::store::{Entry, Records, Sequence};
 
 const MOST_REMEMBERED: usize = 100_000;
 
@@ -25,19 +25,19 @@ impl Placed {
 
 /// Remembers each ancestor, since the documents of one request mostly share them.
 pub(super) struct Ancestry<'a> {
-    pub documents: Documents<'a>,
+    pub records: &'a dyn Records,
     known: RefCell<HashMap<String, Option<Rc<Ancestor>>>>,
     overwritten: RefCell<HashMap<String, Rc<Ancestor>>>,
     newest: Cell<Sequence>,
 }
 
 impl<'a> Ancestry<'a> {
-    pub(super) fn new(documents: Documents<'a>) -> Self {
-        Self { documents, known: RefCell::default(), overwritten: RefCell::default(), newest: Cell::default() }
+    pub(super) fn new(records: &'a dyn Records) -> Self {
+        Self { records, known: RefCell::default(), overwritten: RefCell::default(), newest: Cell::default() }
     }
 
     pub(super) fn find(&self, id: &str) -> Result<Option<Placed>> {
-        self.documents.by_id(id)?.map(|entry| self.place(entry)).transpose()
+        self.records.by_id(id)?.map(|entry| self.place(entry)).transpose()
     }
 
     pub(super) fn get(&self, id: &str) -> Result<Placed> {
@@ -70,7 +70,7 @@ impl<'a> Ancestry<'a> {
         self.known.borrow_mut().remove(id);
         let changed = stored.map(|stored| &stored.entry.access).filter(|before| Some(*before) != after);
         if let Some(before) = changed
-            && Links(self.documents.0).is_named(id)?
+            && self.records.may_be_named(id)?
         {
             let ancestor = || Rc::new(Ancestor { id: id.to_owned(), access: before.clone() });
             self.overwritten.borrow_mut().entry(id.to_owned()).or_insert_with(ancestor);
@@ -93,10 +93,8 @@ impl<'a> Ancestry<'a> {
         if let Some(known) = self.known.borrow().get(id) {
             return Ok(known.clone());
         }
-        let entry = self.documents.by_id(id)?;
-        // One that is missing may have been deleted by any write that changed text.
-        let sequence =
-            entry.as_ref().map_or_else(|| Journal(self.documents.0).head(Derived::Text), |entry| Ok(entry.sequence))?;
+        let entry = self.records.by_id(id)?;
+        let sequence = entry.as_ref().map_or_else(|| self.records.latest_deletion(), |entry| Ok(entry.sequence))?;
         self.newest.set(self.newest.get().max(sequence));
         let ancestor = entry.map(|Entry { id, access, .. }| Rc::new(Ancestor { id, access }));
         self.known.borrow_mut().insert(id.to_owned(), ancestor.clone());

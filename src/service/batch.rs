@@ -8,7 +8,7 @@ use super::{Stackgate, Written, template_of};
 use crate::access::{Access, AccessObject, AccessPatch, Origin, Source, Template};
 use crate::config::Rules;
 use crate::document::place;
-use crate::engine::{Reading, Transaction};
+use crate::engine::{Transaction, WriteNeeds};
 use crate::error::{Error, ErrorCode, Result};
 use crate::fields::value;
 use crate::identity::Caller;
@@ -23,22 +23,21 @@ impl Stackgate {
     ///
     /// Writes take turns, so `changes` must not start another.
     pub fn write(&self, caller: &Caller, changes: impl FnOnce(&mut Batch<'_, '_>) -> Result<()>) -> Result<Written> {
-        self.write_batch(caller, false, changes)
+        self.write_batch(caller, WriteNeeds::Records, changes)
     }
 
-    /// `searches` says whether `changes` will search the index as it was when the write began.
     pub(super) fn write_batch(
         &self,
         caller: &Caller,
-        searches: bool,
+        needs: WriteNeeds,
         changes: impl FnOnce(&mut Batch<'_, '_>) -> Result<()>,
     ) -> Result<Written> {
         let caller = &self.vetted(caller)?;
         Author::check_writes(caller)?;
-        let work = |reading: &Reading, transaction: &mut Transaction<'_>| {
-            super::keys::check_not_revoked(transaction.documents.0, caller)?;
+        self.engine.write(needs, |reading, records, transaction| {
+            super::keys::check_not_revoked(records, caller)?;
             let mut batch = Batch {
-                ancestry: Ancestry::new(transaction.documents),
+                ancestry: Ancestry::new(records),
                 transaction,
                 author: Author::new(caller, reading),
                 rules: reading.rules(),
@@ -50,8 +49,7 @@ impl Stackgate {
             let more = batch.unlisted_warnings;
             batch.written.warnings.extend((more > 0).then(|| format!("there are {more} more warnings like these")));
             batch.failure.map_or(Ok(batch.written), Err)
-        };
-        if searches { self.engine.write_caught_up(work) } else { self.engine.write(work) }
+        })
     }
 }
 
@@ -60,7 +58,7 @@ impl Stackgate {
 /// An operation that is refused changes nothing, so its error may be noted and the batch carried
 /// on with. After a failure of storage, the whole write fails whatever is done with the error.
 pub struct Batch<'a, 'write> {
-    pub(super) transaction: &'a mut Transaction<'write>,
+    pub(super) transaction: &'a mut dyn Transaction,
     pub(super) ancestry: Ancestry<'write>,
     pub(super) author: Author<'a>,
     pub(super) rules: &'a Rules,
@@ -141,6 +139,11 @@ impl Batch<'_, '_> {
             template_of(&entry.access).map(|_| Access { template: None, ..entry.access.clone() })
         };
         self.change_access(id, None, without).map(drop)
+    }
+
+    /// Names documents that are about to be written, so that a distant back end can read them together.
+    pub(crate) fn read_ahead(&self, mut ids: impl Iterator<Item = String>) -> Result<()> {
+        self.ancestry.records.expect(&mut ids)
     }
 
     /// Fails unless `is_expected` accepts what `read` gives of the document's access.

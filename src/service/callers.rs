@@ -6,7 +6,6 @@ use super::Stackgate;
 use crate::access::AgentKind;
 use crate::error::{ErrorCode, Result};
 use crate::identity::Caller;
-use crate::store::{Documents, Links};
 
 impl Stackgate {
     /// The caller with the groups that their directory gives now, if their links are good. This may
@@ -27,12 +26,11 @@ impl Stackgate {
 
     /// A dead link would give nothing anyway; this tells its holder so, where a guest's answer would not.
     fn check_link(&self, caller: &Caller, id: &str) -> Result<()> {
-        let reading = self.engine.reading(caller.as_of);
-        let carrier = self.engine.store.read(|connection| {
-            Links(connection).sharing(id)?.map_or(Ok(None), |key| Documents(connection).by_key(key))
-        })?;
-        let mut links = carrier.iter().flat_map(|entry| &entry.access.links);
-        match links.any(|link| link.id == id && !link.has_expired(reading.when())) {
+        let is_good = self.engine.read(caller.as_of, |reading, records| {
+            let mut links = records.sharing(id)?.into_iter().flat_map(|entry| entry.access.links);
+            Ok(links.any(|link| link.id == id && !link.has_expired(reading.when())))
+        });
+        match is_good? {
             true => Ok(()),
             false => {
                 Err(ErrorCode::BadCredential

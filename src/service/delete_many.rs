@@ -3,7 +3,7 @@
 use super::Batch;
 use crate::access::Subject;
 use crate::document::place;
-use crate::engine::Reading;
+use crate::engine::{Reading, WriteNeeds};
 use crate::error::Result;
 use crate::query::Query;
 use crate::store::DocKey;
@@ -20,10 +20,10 @@ impl Stackgate {
         query: impl FnOnce(&Reading) -> Result<Query>,
         then: impl FnOnce(&mut Batch<'_, '_>) -> Result<()>,
     ) -> Result<Written> {
-        self.write_batch(caller, true, |batch| {
+        self.write_batch(caller, WriteNeeds::CurrentIndex, |batch| {
             let author = &batch.author;
             let subject = Subject { holds_everything: author.is_operator(), ..author.subject.clone() };
-            let keys = self.engine.keys_matching(author.reading, &subject, &query(author.reading)?)?;
+            let keys = batch.transaction.keys_matching(&subject, &query(author.reading)?)?;
             batch.delete_all(&keys)?;
             then(batch)
         })
@@ -33,6 +33,7 @@ impl Stackgate {
 impl Batch<'_, '_> {
     /// Deletes those of the documents that the author may know of.
     pub(crate) fn delete_known(&mut self, ids: &[String]) -> Result<()> {
+        self.read_ahead(ids.iter().cloned())?;
         let keys = ids.iter().filter_map(|id| self.find_known(id).transpose()).map(|found| Ok(found?.entry.key));
         self.delete_all(&keys.collect::<Result<Vec<_>>>()?)
     }
@@ -40,10 +41,10 @@ impl Batch<'_, '_> {
     /// All are checked before any goes, since a parent takes its children's permissions with it.
     fn delete_all(&mut self, keys: &[DocKey]) -> Result<()> {
         self.operation(|batch| {
-            let documents = batch.ancestry.documents;
+            let records = batch.ancestry.records;
             let mut refusals = Vec::new();
             for key in keys.iter().filter(|_| !batch.author.writes_anything()) {
-                let Some(entry) = documents.by_key(*key)? else { continue };
+                let Some(entry) = records.by_key(*key)? else { continue };
                 let stored = batch.ancestry.place(entry)?;
                 refusals.extend(batch.author.check_deletes(&stored).err().map(|error| (stored.entry.id, error)));
             }
@@ -52,7 +53,7 @@ impl Batch<'_, '_> {
                 return Err(error.at(place(&id)));
             }
             for key in keys {
-                let Some(entry) = documents.by_key(*key)? else { continue };
+                let Some(entry) = records.by_key(*key)? else { continue };
                 let stored = batch.ancestry.place(entry)?;
                 batch.ancestry.note_write(&stored.entry.id, Some(&stored), None)?;
                 batch.transaction.delete(&stored.entry)?;

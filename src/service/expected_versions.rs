@@ -35,7 +35,7 @@ impl Batch<'_, '_> {
             self.author.is_operator() || self.author.sight(stored).is_some_and(|sight| sight.sees_the_version())
         };
         let tells_actual = stored.as_ref().is_none_or(may_be_told);
-        let actual = stored.map_or(Ok(NO_VERSION), |stored| version(self.ancestry.documents, &stored.entry))?;
+        let actual = stored.map_or(Ok(NO_VERSION), |stored| version(self.ancestry.records, &stored.entry))?;
         let holds = match expected {
             ..=0 => actual == NO_VERSION,
             1 => actual != NO_VERSION,
@@ -50,8 +50,8 @@ impl Batch<'_, '_> {
 
     /// The version of a document that this batch has just written.
     pub(crate) fn written_version(&self, id: &str) -> Result<i64> {
-        let documents = self.ancestry.documents;
-        documents.by_id(id)?.map_or(Ok(NO_VERSION), |entry| version(documents, &entry))
+        let records = self.ancestry.records;
+        records.by_id(id)?.map_or(Ok(NO_VERSION), |entry| version(records, &entry))
     }
 
     /// The id under which a record would be stored, which a profile's shape may make from other fields.

@@ -16,13 +16,10 @@ impl Stackgate {
     pub fn groups(&self, caller: &Caller, container: Option<&str>) -> Result<BTreeMap<String, Value>> {
         let Some(container) = container else {
             check_is_administrator(caller, "reading global groups")?;
-            let reading = self.engine.reading(None);
-            return Ok(reading
-                .groups()
-                .definitions()
-                .iter()
-                .map(|(name, definition)| (name.clone(), json!(definition)))
-                .collect());
+            return self.engine.read(None, |reading, _| {
+                let definitions = reading.groups().definitions().iter();
+                Ok(definitions.map(|(name, definition)| (name.clone(), json!(definition))).collect())
+            });
         };
         self.consult_managed(caller, container, |_, placed| {
             Ok(placed.entry.access.groups.iter().map(|(name, group)| (name.clone(), json!(group.definition))).collect())

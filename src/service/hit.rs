@@ -1,9 +1,7 @@
 //! Reading one of a search's hits from the store.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
 
-use serde_json::value::RawValue;
 use serde_json::{Map, Value};
 
 use super::ancestry::Placed;
@@ -11,17 +9,17 @@ use super::present::{Sight, is_wanted};
 use super::{Hit, highlight};
 use crate::access::Subject;
 use crate::engine::Reading;
-use crate::error::{ErrorCode, Result};
+use crate::error::Result;
 use crate::fields::{Field, FieldUse, ID_FIELD, VERSION_FIELD};
 use crate::query::{Plan, WordTest};
-use crate::store::{Documents, parse_field};
+use crate::store::{FieldsAsJson, Records, parse_field};
 
 /// A hit whose stored fields are still JSON text, so that an answer can pass them through.
 pub(crate) struct StoredHit {
     pub id: String,
     pub shows_id: bool,
     pub score: f32,
-    pub stored: Vec<(Arc<Field>, Box<RawValue>)>,
+    pub stored: FieldsAsJson,
     /// The access fields and the version.
     pub derived: Map<String, Value>,
     pub highlights: BTreeMap<String, Vec<String>>,
@@ -50,13 +48,13 @@ pub(super) struct HitReader<'a> {
 }
 
 impl HitReader<'_> {
-    pub(super) fn hit(&self, documents: Documents<'_>, placed: &Placed, score: f32) -> Result<StoredHit> {
+    /// `None` if the evaluator would not show it.
+    pub(super) fn hit(&self, records: &dyn Records, placed: &Placed, score: f32) -> Result<Option<StoredHit>> {
         let Self { reading, subject, plan, wanted_words, .. } = self;
-        // The filter has already decided this. Asking the evaluator again turns a fault in the
-        // filter into an error and not a leak.
+        // The filter has already decided this. Asking the evaluator again keeps a fault in it from showing a hit.
         let sight = Sight::of(subject, placed.lineage(reading.when()), reading.rules())
             .filter(|sight| sight.held.has_all(plan.permissions));
-        let sight = sight.ok_or_else(|| ErrorCode::Internal.because("the search filter and the evaluator disagree"))?;
+        let Some(sight) = sight else { return Ok(None) };
         let is_highlighted = |field: &Field| {
             !wanted_words.is_empty()
                 && field.used_as == FieldUse::Ordinary
@@ -65,7 +63,7 @@ impl HitReader<'_> {
                 && sight.sees(field)
                 && plan.highlighting.fields.iter().any(|pattern| pattern.matches(&field.name))
         };
-        let mut stored = documents.fields_as_json(placed.entry.key, |name| {
+        let mut stored = records.fields_as_json(placed.entry.key, &|name| {
             let field = reading.rules().fields.field(name);
             (sight.returns(&field, &plan.fields) || is_highlighted(&field)).then_some(field)
         })?;
@@ -77,9 +75,9 @@ impl HitReader<'_> {
         stored.retain(|(field, _)| sight.returns(field, &plan.fields));
         let mut derived = sight.access_fields(&plan.fields);
         if plan.shows_versions && (self.is_operator || sight.sees_the_version()) {
-            derived.insert(VERSION_FIELD.to_owned(), super::versions::version(documents, &placed.entry)?.into());
+            derived.insert(VERSION_FIELD.to_owned(), super::versions::version(records, &placed.entry)?.into());
         }
         let (id, shows_id) = (placed.entry.id.clone(), is_wanted(ID_FIELD, &plan.fields));
-        Ok(StoredHit { id, shows_id, score, stored, derived, highlights })
+        Ok(Some(StoredHit { id, shows_id, score, stored, derived, highlights }))
     }
 }

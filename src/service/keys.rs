@@ -2,12 +2,11 @@
 //! use them while a server has the indexes open.
 
 use chrono::{SecondsFormat, Utc};
-use rusqlite::Connection;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{ErrorCode, Result};
 use crate::identity::{Caller, KeyDigest, Scope, new_secret};
-use crate::store::{KeyRecord, Keys, Store};
+use crate::store::{KeyRecord, KeyStore, Records};
 use crate::wording::quoted;
 
 const LONGEST_KEY_NAME: usize = 100;
@@ -20,10 +19,10 @@ pub(crate) struct NewKey {
     pub key: String,
 }
 
-pub(crate) struct KeyRing<'a>(&'a Store);
+pub(crate) struct KeyRing<'a>(&'a dyn KeyStore);
 
 impl<'a> KeyRing<'a> {
-    pub(crate) fn open(store: &'a Store, caller: &Caller) -> Result<Self> {
+    pub(crate) fn open(store: &'a dyn KeyStore, caller: &Caller) -> Result<Self> {
         super::check_is_administrator(caller, "managing keys").map(|()| Self(store))
     }
 
@@ -43,33 +42,28 @@ impl<'a> KeyRing<'a> {
         let record =
             KeyRecord { name: name.to_owned(), scopes, created: Utc::now().to_rfc3339_opts(SecondsFormat::Secs, true) };
         let key = new_secret()?;
-        match Keys(&self.0.connect()?).insert(&record, KeyDigest::of(&key))? {
+        match self.0.insert(&record, KeyDigest::of(&key))? {
             true => Ok(NewKey { record, key }),
             false => refuse(format!("there is already a key named {}; revoke it first", quoted(name))),
         }
     }
 
     pub(crate) fn list(&self) -> Result<Vec<KeyRecord>> {
-        self.0.read(|connection| Keys(connection).list())
+        self.0.list()
     }
 
     pub(crate) fn revoke(&self, name: &str) -> Result<()> {
-        match Keys(&self.0.connect()?).delete(name)? {
+        match self.0.delete(name)? {
             true => Ok(()),
             false => Err(ErrorCode::NotFound.because(format!("there is no key named {}", quoted(name)))),
         }
     }
 }
 
-/// `None` for a secret that is no key.
-pub(crate) fn scopes_of(store: &Store, digest: KeyDigest) -> Result<Option<Vec<Scope>>> {
-    store.read(|connection| Keys(connection).scopes(digest))
-}
-
 /// A request can wait long for its body or its turn, and its key must still be good when it runs.
-pub(crate) fn check_not_revoked(connection: &Connection, caller: &Caller) -> Result<()> {
-    match caller.key.map(|digest| Keys(connection).scopes(digest)).transpose()? {
-        Some(None) => Err(ErrorCode::BadCredential.because("this key is not valid")),
-        Some(Some(_)) | None => Ok(()),
+pub(crate) fn check_not_revoked(records: &dyn Records, caller: &Caller) -> Result<()> {
+    match caller.key.map(|digest| records.has_key(digest)).transpose()? {
+        Some(false) => Err(ErrorCode::BadCredential.because("this key is not valid")),
+        Some(true) | None => Ok(()),
     }
 }

@@ -45,7 +45,7 @@ pub(crate) use roles::no_such_role;
 
 use crate::access::{Access, Template};
 use crate::config::Config;
-use crate::engine::Engine;
+use crate::engine::{Embedded, Engine};
 use crate::error::{Error, ErrorCode, Result};
 use crate::identity::Caller;
 use reindex::Worker;
@@ -53,7 +53,7 @@ use reindex::Worker;
 /// An open data directory. Share one between threads: searches run alongside each other and
 /// alongside a write.
 pub struct Stackgate {
-    pub(crate) engine: Arc<Engine>,
+    pub(crate) engine: Arc<dyn Engine>,
     worker: Worker,
 }
 
@@ -63,7 +63,11 @@ impl Stackgate {
     /// An index that is behind the store, damaged, or made under other settings is brought up to
     /// date before this returns. A reindex that was cut short goes on in the background.
     pub fn open(directory: impl AsRef<Path>, config: Config) -> Result<Self> {
-        let gate = Self { engine: Arc::new(Engine::open(directory.as_ref(), config)?), worker: Worker::default() };
+        Self::over(Arc::new(Embedded::open(directory.as_ref(), config)?))
+    }
+
+    pub(crate) fn over(engine: Arc<dyn Engine>) -> Result<Self> {
+        let gate = Self { engine, worker: Worker::default() };
         gate.worker.resume(&gate.engine)?;
         Ok(gate)
     }

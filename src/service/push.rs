@@ -10,7 +10,6 @@ use crate::access::{FOLLOWS_PARENT, PARENT_FIELD, Permission};
 use crate::document::{Fields, Pushed, copy_to_access, governed_by, into_object, is_access_data, memberships, place};
 use crate::error::Result;
 use crate::fields::value;
-use crate::store::Links;
 
 const ONLY_INSIDE: &str = "only an `index` or `admin` key may create a document outside a parent or template that takes the caller's deposits";
 
@@ -54,7 +53,7 @@ impl Batch<'_, '_> {
                 return Err(forbidden(ONLY_INSIDE));
             }
             // Whoever made a document that others already name would gain all that they pass to it.
-            if is_hidden || Links(self.ancestry.documents.0).is_named(&id)? {
+            if is_hidden || self.ancestry.records.is_named(&id)? {
                 return Err(forbidden("this id is taken"));
             }
         }
@@ -68,7 +67,7 @@ impl Batch<'_, '_> {
         keep_access: bool,
     ) -> Result<(Fields, Settled)> {
         let (kept, when) = (&stored.entry.access, self.author.reading.when());
-        let stored_fields = |wanted: &dyn Fn(&str) -> bool| self.ancestry.documents.fields(stored.entry.key, wanted);
+        let stored_fields = |wanted: &dyn Fn(&str) -> bool| self.ancestry.records.fields(stored.entry.key, wanted);
         let mut manages = true;
         if let Some(sight) = self.author.sight(stored).filter(|_| !self.author.writes_anything()) {
             self.author.check_changes_something(&sight)?;

@@ -9,7 +9,6 @@ use crate::access::{Permission, PermissionSet, Template};
 use crate::error::{ErrorCode, Result};
 use crate::fields::ID_FIELD;
 use crate::identity::{Caller, Writes};
-use crate::store::Documents;
 
 impl Stackgate {
     /// One document. A hidden one and a missing one both give [`ErrorCode::NotFound`].
@@ -18,7 +17,7 @@ impl Stackgate {
             let (placed, rules) = (ancestry.get(id)?, asker.reading.rules());
             let sight = asker.sight(&placed).ok_or_else(no_such_document)?;
             let stored =
-                ancestry.documents.fields(placed.entry.key, |name| sight.returns(&rules.fields.field(name), &[]))?;
+                ancestry.records.fields(placed.entry.key, &|name| sight.returns(&rules.fields.field(name), &[]))?;
             let fields = [(ID_FIELD.to_owned(), id.into())].into_iter().chain(stored).chain(sight.access_fields(&[]));
             Ok(Document { id: id.to_owned(), fields: fields.collect() })
         })
@@ -57,33 +56,36 @@ impl Stackgate {
     /// The caller's user, and every global group that they are in.
     pub fn whoami(&self, caller: &Caller) -> Result<Identity> {
         let caller = &self.vetted(caller)?;
-        let reading = self.engine.reading(caller.as_of);
-        let subject = reading.subject(caller);
-        let is_in_any =
-            |groups: &[String]| subject.user.is_some() && groups.iter().any(|group| subject.groups.contains(group));
-        let configured = reading
-            .rules()
-            .abilities
-            .iter()
-            .map(|(name, groups)| (name.as_str(), subject.holds_everything || is_in_any(groups)));
-        let abilities = [("index", caller.writes == Writes::Anything), ("superuser", subject.holds_everything)];
-        let abilities =
-            abilities.into_iter().chain(configured).filter(|(_, has)| *has).map(|(name, _)| name.to_owned()).collect();
-        let mut groups = Vec::from_iter(subject.groups);
-        groups.sort_unstable();
-        Ok(Identity { user: subject.user, groups, abilities })
+        self.engine.read(caller.as_of, |reading, _| {
+            let subject = reading.subject(caller);
+            let is_in_any =
+                |groups: &[String]| subject.user.is_some() && groups.iter().any(|group| subject.groups.contains(group));
+            let configured = reading
+                .rules()
+                .abilities
+                .iter()
+                .map(|(name, groups)| (name.as_str(), subject.holds_everything || is_in_any(groups)));
+            let abilities = [("index", caller.writes == Writes::Anything), ("superuser", subject.holds_everything)];
+            let abilities = abilities
+                .into_iter()
+                .chain(configured)
+                .filter(|(_, has)| *has)
+                .map(|(name, _)| name.to_owned())
+                .collect();
+            let mut groups = Vec::from_iter(subject.groups);
+            groups.sort_unstable();
+            Ok(Identity { user: subject.user, groups, abilities })
+        })
     }
 
-    /// Reads from one moment of the store.
+    /// Reads from the records, and not from an index.
     pub(super) fn consult<T>(
         &self,
         caller: &Caller,
         read: impl FnOnce(&Author<'_>, &Ancestry<'_>) -> Result<T>,
     ) -> Result<T> {
         let caller = self.vetted(caller)?;
-        let reading = self.engine.reading(caller.as_of);
-        let asker = Author::new(&caller, &reading);
-        self.engine.store.read(|connection| read(&asker, &Ancestry::new(Documents(connection))))
+        self.engine.read(caller.as_of, |reading, records| read(&Author::new(&caller, reading), &Ancestry::new(records)))
     }
 
     /// Reads a document on which the caller needs `manage`.

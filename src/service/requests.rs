@@ -8,26 +8,25 @@ use super::{Batch, Stackgate, no_such_document};
 use crate::access::AccessRequest;
 use crate::error::{Error, ErrorCode, Result};
 use crate::identity::{Caller, random_hex};
-use crate::store::Requests;
 
 impl Stackgate {
     /// The access requests on a document, oldest first: all of them for a manager, and otherwise the
     /// caller's own. With no document, the caller's own and the pending ones on all that they manage.
     pub fn requests(&self, caller: &Caller, id: Option<&str>) -> Result<Vec<Value>> {
         self.consult(caller, |asker, ancestry| {
-            let requests = Requests(ancestry.documents.0);
+            let records = ancestry.records;
             if let Some(id) = id {
                 let placed = ancestry.get(id)?;
                 asker.check_knows_of(&placed)?;
-                return Ok(requests
-                    .on(placed.entry.key)?
+                return Ok(records
+                    .requests_on(placed.entry.key)?
                     .iter()
                     .filter_map(|each| shown(asker, &placed, each))
                     .collect());
             }
             let mut listed = Vec::new();
-            for (key, request) in requests.pending_or_by(asker.subject.user.as_deref())? {
-                let placed = ancestry.documents.by_key(key)?.map(|entry| ancestry.place(entry)).transpose()?;
+            for (key, request) in records.requests_pending_or_by(asker.subject.user.as_deref())? {
+                let placed = ancestry.records.by_key(key)?.map(|entry| ancestry.place(entry)).transpose()?;
                 listed.extend(placed.and_then(|placed| shown(asker, &placed, &request)));
             }
             Ok(listed)
@@ -47,11 +46,11 @@ impl Batch<'_, '_> {
             if author.held_in_own_right(placed.lineage(when)).has_all(when.policy.role(&request.role)) {
                 return Err(conflict(format!("the caller already holds all that `{}` gives", request.role)));
             }
-            let earlier = Requests(batch.ancestry.documents.0).on(placed.entry.key)?;
+            let earlier = batch.ancestry.records.requests_on(placed.entry.key)?;
             if let Some(open) = earlier.iter().find(|each| each.user == user && each.decision.is_none()) {
                 return Err(conflict(format!("the caller's request `{}` is still pending", open.id)));
             }
-            batch.transaction.requests().save(placed.entry.key, &request)?;
+            batch.transaction.save_request(placed.entry.key, &request)?;
             Ok(request.to_json(id, false))
         })
     }
@@ -68,7 +67,7 @@ impl Batch<'_, '_> {
             let mut access = placed.entry.access.clone();
             access.grants.push(grant);
             let placed = batch.store_access(placed, None, access)?;
-            batch.transaction.requests().save(placed.entry.key, &request)?;
+            batch.transaction.save_request(placed.entry.key, &request)?;
             Ok(request.to_json(id, true))
         })
     }
@@ -79,7 +78,7 @@ impl Batch<'_, '_> {
             let (placed, mut request) = batch.pending(id, request)?;
             batch.author.check_manages(&placed)?;
             request.decline(terms, batch.author.subject.user.as_deref(), batch.author.reading.when())?;
-            batch.transaction.requests().save(placed.entry.key, &request)?;
+            batch.transaction.save_request(placed.entry.key, &request)?;
             Ok(request.to_json(id, true))
         })
     }
@@ -87,15 +86,15 @@ impl Batch<'_, '_> {
     /// Deletes a pending request, for the one who made it or a manager.
     pub fn withdraw_request(&mut self, id: &str, request: &str) -> Result<()> {
         self.operation(|batch| {
-            let (_, request) = batch.pending(id, request)?;
-            batch.transaction.requests().delete(&request.id)
+            let (placed, request) = batch.pending(id, request)?;
+            batch.transaction.delete_request(placed.entry.key, &request.id)
         })
     }
 
     fn pending(&self, id: &str, request: &str) -> Result<(Placed, AccessRequest)> {
         let placed = self.ancestry.get(id)?;
         self.author.check_knows_of(&placed)?;
-        let mut all = Requests(self.ancestry.documents.0).on(placed.entry.key)?.into_iter();
+        let mut all = self.ancestry.records.requests_on(placed.entry.key)?.into_iter();
         let found = all.find(|each| each.id == request && shown(&self.author, &placed, each).is_some());
         match found.ok_or_else(no_such_request)? {
             found if found.decision.is_some() => Err(conflict(format!("this request is already {}", found.state()))),

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::{Stackgate, check_is_administrator};
 use crate::access::identifier;
+use crate::engine::WriteNeeds;
 use crate::error::{Error, ErrorCode, Result};
 use crate::identity::Caller;
 use crate::wording::quoted;
@@ -12,8 +13,10 @@ impl Stackgate {
     /// Every role, with all the permissions that it gives.
     pub fn roles(&self, caller: &Caller) -> Result<BTreeMap<String, Vec<String>>> {
         self.vetted(caller)?;
-        let policy = &self.engine.rules().policy;
-        Ok(policy.role_names().map(|name| (name.to_owned(), policy.permission_names(policy.role(name)))).collect())
+        self.engine.read(None, |reading, _| {
+            let policy = &reading.rules().policy;
+            Ok(policy.role_names().map(|name| (name.to_owned(), policy.permission_names(policy.role(name)))).collect())
+        })
     }
 
     /// Defines a role, or with `None` deletes it; grants of it then give nothing. For the
@@ -21,8 +24,8 @@ impl Stackgate {
     pub fn set_role(&self, caller: &Caller, name: &str, permissions: Option<&[String]>) -> Result<()> {
         check_is_administrator(caller, "changing a role")?;
         let refuse = |cause: String| ErrorCode::BadAccess.because(cause).at(format!("role {}", quoted(name)));
-        self.engine.write_caught_up(|reading, transaction| {
-            super::keys::check_not_revoked(transaction.documents.0, caller)?;
+        self.engine.write(WriteNeeds::CurrentIndex, |reading, records, transaction| {
+            super::keys::check_not_revoked(records, caller)?;
             let rules = reading.rules();
             identifier(name).map_err(refuse)?;
             let given = permissions.map(|names| rules.policy.role_of(names)).transpose().map_err(refuse)?;

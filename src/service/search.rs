@@ -8,7 +8,6 @@ use crate::error::Result;
 use crate::fields::Field;
 use crate::identity::{Caller, Writes};
 use crate::query::{Plan, SearchRequest, SuggestPlan};
-use crate::store::Documents;
 
 const SUGGESTIONS: usize = 10;
 
@@ -38,22 +37,23 @@ impl Stackgate {
         prepare: impl Fn(&Reading) -> Result<(Plan, T)>,
     ) -> Result<(Found<StoredHit>, T)> {
         let caller = &self.vetted(caller)?;
-        self.engine.read_in_step(caller.as_of, |reading| {
+        self.engine.search(caller.as_of, |reading, index| {
             let ((plan, beside), subject) = (prepare(reading)?, reading.subject(caller));
-            let found = self.engine.search(reading, &subject, &plan)?;
+            let found = index.search(&subject, &plan)?;
             let wanted_words = match plan.highlighting.fields.is_empty() {
                 true => Vec::new(),
                 false => plan.highlighting.query.as_ref().unwrap_or(&plan.query).wanted_words(),
             };
             let is_operator = caller.writes == Writes::Anything;
             let reader = HitReader { reading, subject: &subject, plan: &plan, is_operator, wanted_words };
-            let found = self.engine.store.read(|connection| {
-                let ancestry = Ancestry::new(Documents(connection));
-                found.with_hits(|picked| {
-                    let placed =
-                        ancestry.documents.by_key(picked.key)?.map(|entry| ancestry.place(entry)).transpose()?;
+            let found = index.read(|records| {
+                let ancestry = Ancestry::new(records);
+                found.with_hits(|(key, score)| {
+                    let placed = records.by_key(key)?.map(|entry| ancestry.place(entry)).transpose()?;
                     let unchanged = placed.filter(|_| ancestry.newest() <= reading.sequence());
-                    unchanged.map(|placed| reader.hit(ancestry.documents, &placed, picked.score())).transpose()
+                    let hit = unchanged.map_or(Ok(None), |placed| reader.hit(records, &placed, score))?;
+                    hit.is_none().then(|| index.doubt(key));
+                    Ok(hit)
                 })
             })?;
             Ok(found.map(|found| (found, beside)))
@@ -71,16 +71,18 @@ impl Stackgate {
         let Some(plan) = SuggestPlan::new(text)? else {
             return Ok(Vec::new());
         };
-        let reading = self.engine.searchable(caller.as_of)?;
-        let words = self.engine.suggest(&reading, &reading.subject(caller), &plan, limit)?;
+        let words = self
+            .engine
+            .search(caller.as_of, |reading, index| index.suggest(&reading.subject(caller), &plan, limit).map(Some))?;
         Ok(words.into_iter().map(|(word, count)| (format!("{}{word}", plan.typed_before), count)).collect())
     }
 
     /// The indexed fields in which the caller can find anything.
     pub(crate) fn fields_in_use(&self, caller: &Caller) -> Result<Vec<std::sync::Arc<Field>>> {
         let caller = &self.vetted(caller)?;
-        let reading = self.engine.searchable(caller.as_of)?;
-        let names = self.engine.fields_in_use(&reading, &reading.subject(caller))?;
-        Ok(names.iter().map(|name| reading.rules().fields.field(name)).collect())
+        self.engine.search(caller.as_of, |reading, index| {
+            let names = index.fields_in_use(&reading.subject(caller))?;
+            Ok(Some(names.iter().map(|name| reading.rules().fields.field(name)).collect()))
+        })
     }
 }

@@ -2,7 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use super::ancestry::Placed;
+use super::ancestry::{Ancestry, Placed};
+use super::write_rules::Author;
 use super::{Stackgate, Upcoming};
 use crate::access::{AgentKind, Instant, Lineage, PeriodKind, PermissionSet, When};
 use crate::error::Result;
@@ -12,21 +13,22 @@ impl Stackgate {
     /// The embargoes, leases, grants and links that end within `days`, soonest first, on the documents
     /// that the caller manages.
     pub fn upcoming(&self, caller: &Caller, days: u32) -> Result<Vec<Upcoming>> {
-        self.consult(caller, |asker, ancestry| {
-            let (reading, horizon) = (asker.reading, asker.reading.at.after_days(days));
-            let mut changes = Vec::new();
-            for key in reading.turning_by(horizon).collect::<BTreeSet<_>>() {
-                let placed = ancestry.documents.by_key(key)?.map(|entry| ancestry.place(entry)).transpose()?;
-                if let Some(placed) = placed.filter(|placed| asker.check_manages(placed).is_ok()) {
-                    changes.extend(
-                        endings(&placed, reading.when())
-                            .into_iter()
-                            .filter(|(at, _)| reading.at < *at && *at <= horizon),
-                    );
+        let caller = &self.vetted(caller)?;
+        self.engine.search(caller.as_of, |reading, index| {
+            let (asker, horizon) = (Author::new(caller, reading), reading.at.after_days(days));
+            let (turning, mut changes) = (BTreeSet::from_iter(index.turning_by(horizon)?), Vec::new());
+            index.read(|records| {
+                let ancestry = Ancestry::new(records);
+                for key in turning {
+                    let placed = records.by_key(key)?.map(|entry| ancestry.place(entry)).transpose()?;
+                    let managed = placed.filter(|placed| asker.check_manages(placed).is_ok());
+                    changes.extend(managed.iter().flat_map(|placed| endings(placed, reading.when())));
                 }
-            }
+                Ok(())
+            })?;
+            changes.retain(|(at, _)| reading.at < *at && *at <= horizon);
             changes.sort_by(|(at, change), (other_at, other)| (at, &change.id).cmp(&(other_at, &other.id)));
-            Ok(changes.into_iter().map(|(_, change)| change).collect())
+            Ok(Some(changes.into_iter().map(|(_, change)| change).collect()))
         })
     }
 }

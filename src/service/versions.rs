@@ -5,7 +5,7 @@ use sha2::{Digest, Sha256};
 use super::present::Sight;
 use crate::access::Permission;
 use crate::error::{Error, Result};
-use crate::store::{Documents, Entry, Journal};
+use crate::store::{Entry, Records};
 
 /// Solr gives 1, 0 and negative numbers meanings of their own.
 const LOWEST: i64 = 1 << 62;
@@ -21,8 +21,8 @@ impl Sight<'_> {
 ///
 /// The write's sequence itself would count hidden writes, so it is hashed under the store's id,
 /// which no caller is told.
-pub(super) fn version(documents: Documents<'_>, entry: &Entry) -> Result<i64> {
-    let keyed = (Journal(documents.0).store_id()?, &entry.id, entry.sequence);
+pub(super) fn version(records: &dyn Records, entry: &Entry) -> Result<i64> {
+    let keyed = (records.store_id()?, &entry.id, entry.sequence);
     let digest = Sha256::digest(serde_json::to_vec(&keyed).map_err(Error::io)?);
     let bits = digest.iter().take(size_of::<i64>()).fold(0, |bits: i64, byte| bits << 8 | i64::from(*byte));
     Ok(LOWEST | bits & i64::MAX)

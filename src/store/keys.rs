@@ -3,7 +3,7 @@
 use rusqlite::{Connection, OptionalExtension, params};
 use serde::{Deserialize, Serialize};
 
-use super::{Documents, failed};
+use super::{Documents, Store, failed};
 use crate::error::Result;
 use crate::identity::{KeyDigest, Scope};
 
@@ -14,19 +14,55 @@ pub(crate) struct KeyRecord {
     pub created: String,
 }
 
+/// Wherever keys are kept. A change is in force for the next request.
+pub(crate) trait KeyStore {
+    /// Says whether the name was free.
+    fn insert(&self, key: &KeyRecord, digest: KeyDigest) -> Result<bool>;
+
+    /// Says whether there was such a key.
+    fn delete(&self, name: &str) -> Result<bool>;
+
+    /// In order of name.
+    fn list(&self) -> Result<Vec<KeyRecord>>;
+
+    /// `None` for a secret that is no key.
+    fn scopes(&self, digest: KeyDigest) -> Result<Option<Vec<Scope>>>;
+
+    /// The same if it needs no network, though the key may since have been revoked.
+    fn scopes_at_once(&self, digest: KeyDigest) -> Option<Result<Option<Vec<Scope>>>> {
+        Some(self.scopes(digest))
+    }
+}
+
+impl KeyStore for Store {
+    fn insert(&self, key: &KeyRecord, digest: KeyDigest) -> Result<bool> {
+        Keys(&self.connect()?).insert(key, digest)
+    }
+
+    fn delete(&self, name: &str) -> Result<bool> {
+        Keys(&self.connect()?).delete(name)
+    }
+
+    fn list(&self) -> Result<Vec<KeyRecord>> {
+        self.read(|connection| Keys(connection).list())
+    }
+
+    fn scopes(&self, digest: KeyDigest) -> Result<Option<Vec<Scope>>> {
+        self.read(|connection| Keys(connection).scopes(digest))
+    }
+}
+
 #[derive(Clone, Copy)]
 pub(crate) struct Keys<'a>(pub &'a Connection);
 
 impl Keys<'_> {
-    /// Says whether the name was free.
-    pub(crate) fn insert(self, key: &KeyRecord, digest: KeyDigest) -> Result<bool> {
+    fn insert(self, key: &KeyRecord, digest: KeyDigest) -> Result<bool> {
         let scopes = serde_json::to_string(&key.scopes).map_err(failed)?;
         let insert = "INSERT INTO service_keys VALUES (?, ?, ?, ?) ON CONFLICT (name) DO NOTHING";
         Ok(Documents(self.0).run(insert, params![key.name, digest.0, scopes, key.created])? > 0)
     }
 
-    /// Says whether there was such a key.
-    pub(crate) fn delete(self, name: &str) -> Result<bool> {
+    fn delete(self, name: &str) -> Result<bool> {
         Ok(Documents(self.0).run("DELETE FROM service_keys WHERE name = ?", [name])? > 0)
     }
 
@@ -36,7 +72,7 @@ impl Keys<'_> {
         scopes.map(|json| serde_json::from_str(&json).map_err(failed)).transpose()
     }
 
-    pub(crate) fn list(self) -> Result<Vec<KeyRecord>> {
+    fn list(self) -> Result<Vec<KeyRecord>> {
         let mut select =
             self.0.prepare("SELECT name, scopes, created FROM service_keys ORDER BY name").map_err(failed)?;
         let rows =

@@ -8,6 +8,7 @@ mod jobs;
 mod journal;
 mod keys;
 mod links;
+mod records;
 mod requests;
 mod roles;
 
@@ -22,9 +23,10 @@ pub(crate) use documents::{DocKey, Documents, Entry};
 pub(crate) use groups::StoredGroups;
 pub(crate) use jobs::Jobs;
 pub(crate) use journal::{Derived, Heads, Journal, Sequence};
-pub(crate) use keys::{KeyRecord, Keys};
+pub(crate) use keys::{KeyRecord, KeyStore, Keys};
 pub(crate) use links::Links;
 pub use links::StaleTemplate;
+pub(crate) use records::{FieldsAsJson, Records};
 pub(crate) use requests::Requests;
 pub(crate) use roles::StoredRoles;
 

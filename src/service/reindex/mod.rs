@@ -12,9 +12,10 @@ pub(super) use worker::Worker;
 use super::ancestry::Ancestry;
 use super::write_rules::{Author, forbidden};
 use super::{Stackgate, template_of};
-use crate::error::{ErrorCode, Result};
+use crate::engine::{Transaction, WriteNeeds};
+use crate::error::{Error, ErrorCode, Result};
 use crate::identity::{Caller, random_hex};
-use crate::store::{Jobs, Links, Sequence, StaleTemplate};
+use crate::store::{Sequence, StaleTemplate};
 
 /// Which template's works to bring up to date, and how.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -88,8 +89,21 @@ struct SavedJob {
     /// The last write before it started.
     started_after: Sequence,
     last_key: u32,
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    last_id: String,
     /// A container's manager may not reach, or learn about, works that never took its template.
     by_operator: bool,
+}
+
+impl SavedJob {
+    fn read(json: Option<String>) -> Result<Option<Self>> {
+        json.map(|json| serde_json::from_str(&json).map_err(|cause| Error::io(cause).at("a stored job"))).transpose()
+    }
+
+    fn save(&self, transaction: &mut dyn Transaction) -> Result<()> {
+        let json = serde_json::to_string(self).map_err(Error::io)?;
+        transaction.save_job(&self.job.id, self.job.state == JobState::Running, json)
+    }
 }
 
 impl Stackgate {
@@ -100,9 +114,9 @@ impl Stackgate {
         Author::check_writes(caller)?;
         let ReindexRequest { template, dry_run, adopt } = request.clone();
         let id = random_hex::<12>()?;
-        self.engine.write(|reading, transaction| {
-            super::keys::check_not_revoked(transaction.documents.0, caller)?;
-            let container = Ancestry::new(transaction.documents).get(&template)?;
+        self.engine.write(WriteNeeds::Records, |reading, records, transaction| {
+            super::keys::check_not_revoked(records, caller)?;
+            let container = Ancestry::new(records).get(&template)?;
             let author = Author::new(caller, reading);
             author.check_manages(&container)?;
             let by_operator = author.is_operator();
@@ -112,7 +126,7 @@ impl Stackgate {
                 ));
             }
             template_of(&container.entry.access)?;
-            let total = Links(transaction.documents.0).count_works(&template)?.into();
+            let total = records.count_works(&template)?;
             let job = Job {
                 id: id.clone(),
                 template,
@@ -124,11 +138,8 @@ impl Stackgate {
                 changes: Changes::default(),
                 error: None,
             };
-            transaction.save_job(
-                &id,
-                true,
-                &SavedJob { job, started_after: reading.sequence(), last_key: 0, by_operator },
-            )
+            SavedJob { job, started_after: reading.sequence(), last_key: 0, last_id: String::new(), by_operator }
+                .save(transaction)
         })?;
         self.worker.wake(&self.engine)?;
         Ok(id)
@@ -139,7 +150,7 @@ impl Stackgate {
         let no_such_job = || ErrorCode::NotFound.because("no such job");
         self.consult(caller, |asker, ancestry| {
             let SavedJob { mut job, by_operator, .. } =
-                Jobs(ancestry.documents.0).by_id(id)?.ok_or_else(no_such_job)?;
+                SavedJob::read(ancestry.records.job(id)?)?.ok_or_else(no_such_job)?;
             if asker.is_operator() {
                 return Ok(job);
             }
@@ -158,7 +169,7 @@ impl Stackgate {
     pub fn stale_templates(&self, caller: &Caller) -> Result<Vec<StaleTemplate>> {
         self.consult(caller, |asker, ancestry| {
             let mut managed = Vec::new();
-            for stale in Links(ancestry.documents.0).stale_templates()? {
+            for stale in ancestry.records.stale_templates()? {
                 managed.extend(asker.check_manages(&ancestry.get(&stale.template)?).is_ok().then_some(stale));
             }
             Ok(managed)

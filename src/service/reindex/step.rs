@@ -8,30 +8,30 @@ use crate::access::Policy;
 use crate::document::ids_in;
 use crate::engine::Transaction;
 use crate::error::{Error, ErrorCode, Result};
-use crate::store::{DocKey, Jobs, Links};
+use crate::store::{DocKey, Records};
 
 /// Few enough that a revocation waits only some tens of milliseconds for its turn.
 const WORKS_PER_STEP: u32 = 1000;
 const DEPOSITOR_FIELD: &str = "depositor_ssim";
 
 /// Says whether there was a job to take a step of.
-pub(super) fn take(transaction: &mut Transaction<'_>, policy: &Policy) -> Result<bool> {
-    let documents = transaction.documents;
-    let Some(SavedJob { mut job, started_after, last_key, by_operator }) = Jobs(documents.0).oldest_running()? else {
+pub(super) fn take(records: &dyn Records, transaction: &mut dyn Transaction, policy: &Policy) -> Result<bool> {
+    let Some(SavedJob { mut job, started_after, last_key, last_id, by_operator }) =
+        SavedJob::read(records.oldest_running_job()?)?
+    else {
         return Ok(false);
     };
-    let template = documents.by_id(&job.template)?.and_then(|entry| entry.access.template);
+    let template = records.by_id(&job.template)?.and_then(|entry| entry.access.template);
     let template = template.ok_or_else(|| ErrorCode::NotFound.because("the template was deleted"))?;
-    let (keys, version) =
-        (Links(documents.0).works_after(&job.template, DocKey(last_key), WORKS_PER_STEP)?, template.version());
-    for key in &keys {
-        let Some(work) = documents.by_key(*key)? else { continue };
+    let (works, version) =
+        (records.works_after(&job.template, (DocKey(last_key), &last_id), WORKS_PER_STEP)?, template.version());
+    for work in &works {
         if !by_operator && !work.access.copied_templates().any(|id| id == job.template) {
             continue;
         }
         let mut access = work.access.clone();
         if job.adopt {
-            let fields = documents.fields(*key, |name| name == DEPOSITOR_FIELD)?;
+            let fields = records.fields(work.key, &|name| name == DEPOSITOR_FIELD)?;
             access.adopt(
                 &template,
                 &[ids_in(&fields, DEPOSITOR_FIELD).unwrap_or_default(), access.owners.clone()].concat(),
@@ -48,31 +48,25 @@ pub(super) fn take(transaction: &mut Transaction<'_>, policy: &Policy) -> Result
             ),
         }
         if !job.dry_run {
-            transaction.set_access(&work, &access)?;
+            transaction.set_access(work, &access)?;
         }
     }
     job.changes.write_warnings();
-    job.done += keys.len() as u64;
+    job.done += works.len() as u64;
     job.total = job.total.max(job.done);
-    if keys.len() < WORKS_PER_STEP as usize {
+    if works.len() < WORKS_PER_STEP as usize {
         (job.state, job.total) = (JobState::Done, job.done);
     }
-    save(
-        transaction,
-        &SavedJob { job, started_after, by_operator, last_key: keys.last().map_or(last_key, |key| key.0) },
-    )?;
+    let (last_key, last_id) = works.last().map_or((last_key, last_id), |work| (work.key.0, work.id.clone()));
+    SavedJob { job, started_after, by_operator, last_key, last_id }.save(transaction)?;
     Ok(true)
 }
 
 /// Ends the job whose step failed.
-pub(super) fn give_up(transaction: &mut Transaction<'_>, cause: &Error) -> Result<bool> {
-    let Some(mut saved): Option<SavedJob> = Jobs(transaction.documents.0).oldest_running()? else {
+pub(super) fn give_up(records: &dyn Records, transaction: &mut dyn Transaction, cause: &Error) -> Result<bool> {
+    let Some(mut saved) = SavedJob::read(records.oldest_running_job()?)? else {
         return Ok(false);
     };
     (saved.job.state, saved.job.error) = (JobState::Failed, Some(cause.to_string()));
-    save(transaction, &saved).map(|()| true)
-}
-
-fn save(transaction: &mut Transaction<'_>, saved: &SavedJob) -> Result<()> {
-    transaction.save_job(&saved.job.id, saved.job.state == JobState::Running, saved)
+    saved.save(transaction).map(|()| true)
 }

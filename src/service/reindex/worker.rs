@@ -1,4 +1,5 @@
-//! The thread that runs jobs, oldest first. It is started when there is first one to run.
+//! The thread that runs jobs, oldest first. It is started when there is first one to run, or at once
+//! where other processes can leave work unfinished.
 
 use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender, TryRecvError};
@@ -7,10 +8,9 @@ use std::time::Duration;
 
 use parking_lot::Mutex;
 
-use super::{SavedJob, step};
-use crate::engine::Engine;
-use crate::error::{Error, Result};
-use crate::store::Jobs;
+use super::step;
+use crate::engine::{Engine, WriteNeeds};
+use crate::error::{Error, ErrorCode, Result};
 
 /// How long to wait when not even a failure can be saved, as on a full disk.
 const RETRY_AFTER: Duration = Duration::from_secs(5);
@@ -20,16 +20,15 @@ pub(in crate::service) struct Worker(Mutex<Option<(Sender<()>, JoinHandle<()>)>>
 
 impl Worker {
     /// Goes on with any job that a stop or a crash cut short.
-    pub(in crate::service) fn resume(&self, engine: &Arc<Engine>) -> Result<()> {
-        let unfinished = engine.store.read(|connection| Jobs(connection).oldest_running::<SavedJob>())?;
-        unfinished.map_or(Ok(()), |_| self.wake(engine))
+    pub(in crate::service) fn resume(&self, engine: &Arc<dyn Engine>) -> Result<()> {
+        if engine.watch_interval().is_some() || engine.has_unfinished_work()? { self.wake(engine) } else { Ok(()) }
     }
 
-    pub(super) fn wake(&self, engine: &Arc<Engine>) -> Result<()> {
+    pub(super) fn wake(&self, engine: &Arc<dyn Engine>) -> Result<()> {
         let mut running = self.0.lock();
         if running.as_ref().is_none_or(|(alarm, _)| alarm.send(()).is_err()) {
             let ((alarm, woken), engine) = (mpsc::channel(), Arc::clone(engine));
-            let thread = std::thread::Builder::new().name("jobs".to_owned()).spawn(move || run(&engine, &woken));
+            let thread = std::thread::Builder::new().name("jobs".to_owned()).spawn(move || run(&*engine, &woken));
             *running = Some((alarm, thread.map_err(Error::io)?));
         }
         Ok(())
@@ -44,17 +43,32 @@ impl Worker {
     }
 }
 
-fn run(engine: &Engine, woken: &Receiver<()>) {
+fn run(engine: &(dyn Engine + 'static), woken: &Receiver<()>) {
+    let stops_within = |wait: Duration| woken.recv_timeout(wait) == Err(RecvTimeoutError::Disconnected);
     loop {
-        let stepped = engine.write(|reading, transaction| step::take(transaction, &reading.rules().policy));
-        let is_stopped =
-            match stepped.or_else(|cause| engine.write(|_, transaction| step::give_up(transaction, &cause))) {
-                Ok(true) => woken.try_recv() == Err(TryRecvError::Disconnected),
-                Ok(false) => woken.recv().is_err(),
-                Err(_) => woken.recv_timeout(RETRY_AFTER) == Err(RecvTimeoutError::Disconnected),
-            };
+        let is_stopped = match (take_a_step(engine), engine.watch_interval()) {
+            (Ok(true), _) => woken.try_recv() == Err(TryRecvError::Disconnected),
+            (Ok(false), None) => woken.recv().is_err(),
+            (Ok(false), Some(interval)) => stops_within(interval),
+            (Err(_), _) => stops_within(RETRY_AFTER),
+        };
         if is_stopped {
             return;
         }
     }
+}
+
+/// Says whether there was a job.
+fn take_a_step(engine: &(dyn Engine + 'static)) -> Result<bool> {
+    if !engine.has_unfinished_work()? {
+        return Ok(false);
+    }
+    let stepped = engine.write(WriteNeeds::Records, |reading, records, transaction| {
+        step::take(records, transaction, &reading.rules().policy)
+    });
+    stepped.or_else(|cause| match cause.code() {
+        // A back end that is down for a while does not end the job.
+        ErrorCode::Unavailable => Err(cause),
+        _ => engine.write(WriteNeeds::Records, |_, records, transaction| step::give_up(records, transaction, &cause)),
+    })
 }

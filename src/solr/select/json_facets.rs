@@ -166,6 +166,7 @@ fn facet(context: &Context<'_>, mut given: Value, place: &str, depth: usize) -> 
         least: given.mincount.unwrap_or(1),
         prefix: given.prefix,
         counts_missing: given.missing,
+        counts_distinct: given.num_buckets,
         within,
         ..ValueCounts::commonest(context.schema.field(&given.field), limit)
     };

@@ -50,14 +50,15 @@ pub(super) fn all(
 
 /// So that a mistyped query does not leave the commands before it carried out.
 fn check_queries(gate: &Stackgate, request: &Request, commands: &[Command]) -> Result<()> {
-    let reading = gate.engine.reading(None);
     commands.iter().try_for_each(|Command { place, action, version }| {
         let checked = match action {
             Action::DeleteMatching(_) if *version != 0 => Err(unsupported("`_version_` on a delete by query")),
             Action::DeleteMatching(text) if text.trim().is_empty() => {
                 Err(ErrorCode::BadQuery.because("the query is blank; `*:*` deletes everything"))
             }
-            Action::DeleteMatching(text) => parse_query(text, request, &reading).map(drop),
+            Action::DeleteMatching(text) => {
+                gate.engine.read(None, |reading, _| parse_query(text, request, reading).map(drop))
+            }
             Action::ById(_) => Ok(()),
         };
         checked.map_err(|error| error.at(place))
