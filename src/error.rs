@@ -35,7 +35,7 @@ pub enum ErrorCode {
     TooLarge,
     /// Another process has the data directory open.
     DataInUse,
-    /// A directory or an identity provider cannot be reached, so the caller cannot be known.
+    /// A directory, an identity provider or Solr gave no complete answer. Trying again may help.
     Unavailable,
     /// The data directory is not Stackgate's, or a later release wrote it.
     UnsupportedFormat,

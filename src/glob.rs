@@ -15,6 +15,10 @@ impl Glob {
         Self { pieces: pieces.into_iter().collect() }
     }
 
+    pub(crate) fn pieces(&self) -> &[String] {
+        &self.pieces
+    }
+
     /// What every match starts with.
     pub(crate) fn prefix(&self) -> &str {
         self.pieces.first().map_or("", String::as_str)

@@ -5,12 +5,12 @@ use serde_json::json;
 use ureq::http::Method;
 
 use super::remote::{Remote, encoded};
-use super::target::Target;
+use super::target::{Target, check_exists};
 use super::{Settings, note, print, table};
 use crate::error::Result;
 use crate::identity::{Caller, Scope};
 use crate::service::keys::{KeyRing, NewKey};
-use crate::store::{KeyRecord, Store};
+use crate::store::{KeyRecord, KeyStore, Store};
 
 #[derive(Args)]
 pub(super) struct Arguments {
@@ -47,10 +47,11 @@ enum Outcome {
 }
 
 pub(super) fn run(arguments: Arguments, settings: &Settings) -> Result<()> {
-    settings.load()?;
+    let config = settings.load()?;
     let outcome = match arguments.target.remote()? {
         Some(remote) => on_server(&remote, arguments.action)?,
-        None => in_directory(&arguments.target, arguments.action)?,
+        None if arguments.target.solr.is_empty() => in_directory(&arguments.target, arguments.action)?,
+        None => among(arguments.target.open_existing(config)?.engine.keys(), arguments.action)?,
     };
     match outcome {
         Outcome::Created(created) => {
@@ -76,10 +77,13 @@ fn scopes(key: &KeyRecord) -> String {
 
 fn in_directory(target: &Target, action: Action) -> Result<Outcome> {
     if !matches!(action, Action::Create { .. }) {
-        target.check_exists()?;
+        check_exists(&target.data)?;
     }
-    let store = Store::open(&target.data)?;
-    let keys = KeyRing::open(&store, &Caller::administrator())?;
+    among(&Store::open(&target.data)?, action)
+}
+
+fn among(store: &dyn KeyStore, action: Action) -> Result<Outcome> {
+    let keys = KeyRing::open(store, &Caller::administrator())?;
     match action {
         Action::Create { name, scopes } => keys.create(&name, scopes).map(Outcome::Created),
         Action::List => keys.list().map(Outcome::Listed),

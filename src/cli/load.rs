@@ -69,7 +69,7 @@ pub(super) fn portion<P: Display>(
     report: &Report,
 ) -> Result<u64> {
     match destination {
-        Destination::Directory(gate) => write(gate, LOCAL_WRITE.take(records), keep_access, report),
+        Destination::Own(gate) => write(gate, LOCAL_WRITE.take(records), keep_access, report),
         Destination::Server(remote) => send(remote, REMOTE_WRITE.take(records), keep_access, report),
     }
 }

@@ -11,6 +11,7 @@ mod reindex;
 mod remote;
 mod search;
 mod serve;
+mod solr;
 mod table;
 mod target;
 mod upkeep;
@@ -49,6 +50,9 @@ enum Command {
     Search(Box<search::Arguments>),
     /// Serve the HTTP interface
     Serve(serve::Arguments),
+    /// Set up a SolrCloud collection, or move a data directory into one
+    #[command(subcommand)]
+    Solr(solr::Action),
     /// Create, list and revoke service keys
     Keys(keys::Arguments),
     /// Show why a caller holds each permission on a document, or what withholds it
@@ -100,6 +104,7 @@ pub fn main() -> ExitCode {
         Command::Demo(arguments) => demo::run(&arguments, &settings).map(|()| ExitCode::SUCCESS),
         Command::Search(arguments) => search::run(&arguments, &settings).map(|()| ExitCode::SUCCESS),
         Command::Serve(arguments) => serve::run(&arguments, &settings).map(|()| ExitCode::SUCCESS),
+        Command::Solr(action) => solr::run(&action, &settings).map(|()| ExitCode::SUCCESS),
         Command::Keys(arguments) => keys::run(arguments, &settings).map(|()| ExitCode::SUCCESS),
     };
     outcome.unwrap_or_else(|error| {

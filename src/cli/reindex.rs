@@ -42,7 +42,7 @@ pub(super) fn run(arguments: &Arguments, settings: &Settings) -> Result<()> {
     let mut templates = arguments.template.clone();
     if arguments.stale {
         let stale: Vec<StaleTemplate> = match &destination {
-            Destination::Directory(gate) => gate.stale_templates(&Caller::administrator())?,
+            Destination::Own(gate) => gate.stale_templates(&Caller::administrator())?,
             Destination::Server(remote) => remote.call_for("stale", Method::GET, "/v1/reindex", &[], &[])?,
         };
         if !arguments.json {
@@ -71,7 +71,7 @@ fn list_stale(stale: &[StaleTemplate]) -> String {
 fn finish(destination: &Destination, template: &str, Arguments { adopt, dry_run, .. }: &Arguments) -> Result<Job> {
     let operator = Caller::administrator();
     let id: String = match destination {
-        Destination::Directory(gate) => {
+        Destination::Own(gate) => {
             gate.reindex(&operator, &ReindexRequest::new(template).adopt(*adopt).dry_run(*dry_run))?
         }
         Destination::Server(remote) => {
@@ -84,7 +84,7 @@ fn finish(destination: &Destination, template: &str, Arguments { adopt, dry_run,
     let bar = ProgressBar::no_length().with_style(style).with_finish(indicatif::ProgressFinish::AndClear);
     loop {
         let job: Job = match destination {
-            Destination::Directory(gate) => gate.job(&operator, &id)?,
+            Destination::Own(gate) => gate.job(&operator, &id)?,
             Destination::Server(remote) => remote.call(Method::GET, &format!("/v1/jobs/{id}"), &[], &[])?,
         };
         bar.set_length(job.total);

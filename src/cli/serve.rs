@@ -8,10 +8,11 @@ use clap::Args;
 
 use super::target::{self, DEFAULT_DATA};
 use super::{Settings, note, print};
+use crate::engine::gateway;
 use crate::error::{Error, ErrorCode, Result};
 use crate::http::Server;
 use crate::identity::{KeyDigest, new_secret};
-use crate::{Config, http, private_files};
+use crate::{Caller, Config, SearchRequest, Stackgate, http, private_files};
 
 pub(super) const DEFAULT_LISTEN: &str = "127.0.0.1:8700";
 pub(super) const ADMIN_KEY_VARIABLE: &str = "STACKGATE_ADMIN_KEY";
@@ -22,6 +23,10 @@ pub(super) struct Arguments {
     /// The data directory
     #[arg(long, value_name = "DIR", default_value = DEFAULT_DATA)]
     data: PathBuf,
+    /// Search through this Solr core or collection, as http://HOST:PORT/solr/NAME; repeat it for each node.
+    /// A password goes in the URL or in STACKGATE_SOLR_AUTH
+    #[arg(long, value_name = "URL")]
+    solr: Vec<String>,
     /// The address to listen on; port 0 picks a free one
     #[arg(long, value_name = "ADDR", default_value = DEFAULT_LISTEN)]
     listen: String,
@@ -30,13 +35,33 @@ pub(super) struct Arguments {
 pub(super) fn run(arguments: &Arguments, settings: &Settings) -> Result<()> {
     let config = prepared(settings)?;
     let given_key = key_from_environment(ADMIN_KEY_VARIABLE)?;
-    let gate = target::open(&arguments.data, config)?;
+    let (gate, keeps_local_data) = match arguments.solr.is_empty() {
+        true => (target::open(&arguments.data, config)?, true),
+        false => through_solr(arguments, config)?,
+    };
     let (listener, url) = listen(&arguments.listen)?;
-    let admin_key = given_key.map_or_else(|| generated_key(&arguments.data), Ok)?;
+    let admin_key = match given_key {
+        None if keeps_local_data => Some(generated_key(&arguments.data)?),
+        given => given,
+    };
+    if admin_key.is_none() {
+        note(&format!("{ADMIN_KEY_VARIABLE} is not set, so only keys from `stackgate keys create --solr` are taken"));
+    }
     let settings = settings.clone();
-    let server =
-        Server { gate, admin_key: Some(KeyDigest::of(&admin_key)), read_config: Box::new(move || prepared(&settings)) };
+    let server = Server {
+        gate,
+        admin_key: admin_key.as_deref().map(KeyDigest::of),
+        read_config: Box::new(move || prepared(&settings)),
+    };
     http::serve(server, listener, || drop(print(&format!("Listening on {url}"))))
+}
+
+/// One search shows now whatever would fail them all.
+fn through_solr(arguments: &Arguments, config: Config) -> Result<(Stackgate, bool)> {
+    let connected = gateway::connect(&arguments.solr, &arguments.data, config)?;
+    let gate = Stackgate::over(connected.engine)?;
+    gate.search(&Caller::guest(), &SearchRequest::new("").limit(0))?;
+    Ok((gate, connected.keeps_local_data))
 }
 
 /// A server that lacks a secret should say so now, and not when the first user signs in.

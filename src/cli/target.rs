@@ -1,4 +1,4 @@
-//! Where a command does its work: a data directory, or a server.
+//! Where a command does its work: a data directory, Solr, or a server.
 
 use std::path::{Path, PathBuf};
 
@@ -21,45 +21,52 @@ pub(super) struct Target {
     /// STACKGATE_KEY or STACKGATE_ADMIN_KEY
     #[arg(long, global = true, value_name = "URL", conflicts_with = "data")]
     pub url: Option<String>,
+    /// A Solr core or collection to work through, as http://HOST:PORT/solr/NAME; repeat it for each node
+    #[arg(long, global = true, value_name = "URL", conflicts_with = "url")]
+    pub solr: Vec<String>,
     /// A file that holds the key for --url
     #[arg(long, global = true, value_name = "FILE", requires = "url")]
     key_file: Option<PathBuf>,
 }
 
 pub(super) enum Destination {
-    Directory(Stackgate),
+    /// Opened by this process.
+    Own(Stackgate),
     Server(Remote),
 }
 
 impl Target {
     pub(super) fn existing(&self, config: Config) -> Result<Destination> {
-        self.remote()?.map_or_else(
-            || self.open_existing(config).map(Destination::Directory),
-            |remote| Ok(Destination::Server(remote)),
-        )
+        self.remote()?
+            .map_or_else(|| self.open_existing(config).map(Destination::Own), |remote| Ok(Destination::Server(remote)))
     }
 
     pub(super) fn existing_or_new(&self, config: Config) -> Result<Destination> {
-        self.remote()?.map_or_else(
-            || open(&self.data, config).map(Destination::Directory),
-            |remote| Ok(Destination::Server(remote)),
-        )
+        self.remote()?.map_or_else(|| self.open(config).map(Destination::Own), |remote| Ok(Destination::Server(remote)))
     }
 
     pub(super) fn open_existing(&self, config: Config) -> Result<Stackgate> {
-        self.check_exists().and_then(|()| open(&self.data, config))
+        self.solr.is_empty().then(|| check_exists(&self.data)).transpose()?;
+        self.open(config)
+    }
+
+    fn open(&self, config: Config) -> Result<Stackgate> {
+        if self.solr.is_empty() {
+            open(&self.data, config)
+        } else {
+            Stackgate::open_solr(&self.solr, &self.data, config)
+        }
     }
 
     pub(super) fn remote(&self) -> Result<Option<Remote>> {
         self.url.as_deref().map(|url| Remote::new(url, self.key_file.as_deref())).transpose()
     }
+}
 
-    /// For a command that only reads, where a mistyped directory must not look like an empty index.
-    pub(super) fn check_exists(&self) -> Result<()> {
-        let missing =
-            || ErrorCode::NotFound.because("no data here; load some with `stackgate index`").at(self.data.display());
-        Store::exists_in(&self.data).then_some(()).ok_or_else(missing)
-    }
+/// For a command that only reads, where a mistyped directory must not look like an empty index.
+pub(super) fn check_exists(data: &Path) -> Result<()> {
+    let missing = || ErrorCode::NotFound.because("no data here; load some with `stackgate index`").at(data.display());
+    Store::exists_in(data).then_some(()).ok_or_else(missing)
 }
 
 pub(super) fn open(data: &Path, config: Config) -> Result<Stackgate> {

@@ -36,7 +36,7 @@ pub(super) fn upcoming(
     let config = settings.load()?;
     let operator = at.applied_to(Caller::administrator(), &config);
     let upcoming: Vec<Upcoming> = match target.existing(config)? {
-        Destination::Directory(gate) => gate.upcoming(&operator, *days)?,
+        Destination::Own(gate) => gate.upcoming(&operator, *days)?,
         Destination::Server(remote) => remote.call_for(
             "upcoming",
             Method::GET,
@@ -58,7 +58,7 @@ pub(super) fn upcoming(
 pub(super) fn rebuild(target: &Target, settings: &Settings) -> Result<()> {
     let (config, spinner) = (settings.load()?, spinner("rebuilding"));
     let documents = match target.existing(config.clone())? {
-        Destination::Directory(gate) => gate.rebuild(&Caller::administrator(), config)?,
+        Destination::Own(gate) => gate.rebuild(&Caller::administrator(), config)?,
         Destination::Server(remote) => remote.call_for("documents", Method::POST, "/v1/rebuild", &[], &[])?,
     };
     drop(spinner);
@@ -68,7 +68,7 @@ pub(super) fn rebuild(target: &Target, settings: &Settings) -> Result<()> {
 pub(super) fn verify(target: &Target, settings: &Settings) -> Result<ExitCode> {
     let (config, spinner) = (settings.load()?, spinner("verifying"));
     let Verification { documents, problems, made_again } = match target.existing(config)? {
-        Destination::Directory(gate) => gate.verify(&Caller::administrator())?,
+        Destination::Own(gate) => gate.verify(&Caller::administrator())?,
         Destination::Server(remote) => remote.call(Method::GET, "/v1/verify", &[], &[])?,
     };
     drop(spinner);
@@ -85,7 +85,7 @@ pub(super) fn verify(target: &Target, settings: &Settings) -> Result<ExitCode> {
         .map(|()| ExitCode::FAILURE)
 }
 
-fn spinner(message: &'static str) -> ProgressBar {
+pub(super) fn spinner(message: &'static str) -> ProgressBar {
     let spinner = ProgressBar::new_spinner().with_message(message).with_finish(ProgressFinish::AndClear);
     spinner.enable_steady_tick(Duration::from_millis(120));
     spinner

@@ -1,5 +1,7 @@
 //! Configuration: the built-in files, a profile and the operator's file, laid over one another.
 
+#[cfg(feature = "gateway")]
+mod gateway;
 mod policy;
 mod profiles;
 mod redact;
@@ -23,6 +25,8 @@ use crate::error::{ErrorCode, Result};
 use crate::fields::FieldSchema;
 use crate::identity::Groups;
 use crate::sign_in::Providers;
+#[cfg(feature = "gateway")]
+pub(crate) use gateway::GatewayRules;
 pub(crate) use profiles::{PROFILES, built_in_profile};
 use settings::Layer;
 pub(crate) use solr::{Core, Cores, Handler};
@@ -58,6 +62,8 @@ pub(crate) struct Rules {
     pub abilities: BTreeMap<String, Vec<String>>,
     pub groups: Groups,
     pub sign_in: Arc<Providers>,
+    #[cfg(feature = "gateway")]
+    pub gateway: Arc<GatewayRules>,
     pub trusted_proxies: Vec<Network>,
     pub spelling: Spelling,
     pub cache_bytes: u64,

@@ -48,6 +48,8 @@ pub(super) fn rules(layers: &[Layer]) -> Result<Rules> {
             latest(layers, |settings| &settings.keyed_lists).map(|(_, paths)| paths.clone()).unwrap_or_default()
         }),
         sign_in: Arc::new(super::sign_in::providers(layers)?),
+        #[cfg(feature = "gateway")]
+        gateway: Arc::new(super::GatewayRules::resolve(layers)?),
         trusted_proxies: match latest(layers, |settings| &settings.trusted_proxies) {
             Some((layer, proxies)) => networks(layer, proxies)?,
             None => Vec::new(),

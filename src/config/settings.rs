@@ -23,6 +23,8 @@ pub(super) struct Settings {
     pub superuser_groups: Option<Vec<Text>>,
     pub trusted_proxies: Option<Vec<Text>>,
     pub sign_in: super::sign_in::SignInSettings,
+    #[cfg(feature = "gateway")]
+    pub gateway: super::gateway::GatewaySettings,
     pub access_field_spelling: Option<Spelling>,
     pub cache_megabytes: Option<u32>,
     pub max_request_megabytes: Option<u32>,

@@ -15,8 +15,8 @@ const LONGEST_STRING: usize = 30_000;
 /// An untyped value longer than this is prose, which nobody facets or sorts on.
 const LONGEST_UNTYPED: usize = 1_000;
 /// In an untyped field numbers sort before text.
-const UNTYPED_NUMBER: u8 = 0;
-const UNTYPED_TEXT: u8 = 1;
+pub(crate) const UNTYPED_NUMBER: u8 = 0;
+pub(crate) const UNTYPED_TEXT: u8 = 1;
 
 /// A field's values: one, or each of a list. Real exports nest lists, and Solr flattens them too.
 /// Nulls are no values.

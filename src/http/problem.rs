@@ -11,8 +11,8 @@ use serde_json::{Value, json};
 use crate::error::{Error, ErrorCode, Result};
 
 const FAILED: &str = "the server failed, and a write may or may not have been stored; its log has the cause";
-const UNAVAILABLE: &str = "a directory or an identity provider gave no complete answer about the user, so nothing \
-    was read or written; try again, and if this lasts, the server's log has the cause";
+const UNAVAILABLE: &str = "Solr, a directory or an identity provider gave no complete answer, so nothing was read or \
+    written, except that Solr may hold part of a write; try again, and if this lasts, the server's log has the cause";
 
 pub(super) struct Problem(pub Error);
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use regex::Regex;
 
 use super::Query;
-use crate::fields::Field;
+use crate::fields::{Field, value};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Facet {
@@ -56,6 +56,13 @@ pub(crate) enum ValueOrder {
 }
 
 impl ValueCounts {
+    /// Whether a value passes the prefix and the patterns.
+    pub(crate) fn lists(&self, bytes: &[u8]) -> bool {
+        let text = || value::decoded_text(self.field.kind, bytes);
+        (self.prefix.is_empty() || text().starts_with(&self.prefix))
+            && self.patterns.iter().all(|pattern| pattern.is_match(&text()))
+    }
+
     pub(crate) fn commonest(field: Arc<Field>, limit: usize) -> Self {
         Self {
             field,

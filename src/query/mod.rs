@@ -16,4 +16,4 @@ pub(crate) use facet::{Counted, Facet, Ignored, ValueCounts, ValueOrder};
 pub(crate) use plan::{Grouping, Highlighting, LARGEST_LIMIT, Plan, SpellingPlan, SuggestPlan, Window, whole_values};
 pub use request::SearchRequest;
 pub(crate) use sort::{SortBy, SortKey, sort_keys};
-pub(crate) use tree::{Join, Query, TextField, TextMatch, ValueTest, Walk, WordTest};
+pub(crate) use tree::{Join, OTHER_FIELD_SHARE, Query, TextField, TextMatch, ValueTest, Walk, WordTest};

@@ -10,6 +10,9 @@ use regex::Regex;
 use crate::fields::Field;
 use crate::glob::Glob;
 
+/// What a match in a second field adds to the best field's score, as a share of its own.
+pub(crate) const OTHER_FIELD_SHARE: f32 = 0.1;
+
 #[derive(Clone, Debug)]
 pub(crate) enum Query {
     Everything,

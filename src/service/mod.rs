@@ -50,7 +50,7 @@ use crate::error::{Error, ErrorCode, Result};
 use crate::identity::Caller;
 use reindex::Worker;
 
-/// An open data directory. Share one between threads: searches run alongside each other and
+/// An open data directory, or a gateway to Solr. Share one between threads: searches run alongside each other and
 /// alongside a write.
 pub struct Stackgate {
     pub(crate) engine: Arc<dyn Engine>,
@@ -64,6 +64,18 @@ impl Stackgate {
     /// date before this returns. A reindex that was cut short goes on in the background.
     pub fn open(directory: impl AsRef<Path>, config: Config) -> Result<Self> {
         Self::over(Arc::new(Embedded::open(directory.as_ref(), config)?))
+    }
+
+    /// Works through Solr. Each of `urls` names the same core or collection on one of its nodes, as
+    /// `http://HOST:PORT/solr/NAME`.
+    ///
+    /// A collection that `stackgate solr init` made holds everything, and `directory` is not touched.
+    /// Any other core is only read, and `directory` keeps the groups and roles that are defined here.
+    /// `docs/gateway.md` lists what differs from [`Self::open`].
+    #[cfg(feature = "gateway")]
+    pub fn open_solr(urls: &[impl AsRef<str>], directory: impl AsRef<Path>, config: Config) -> Result<Self> {
+        let urls = Vec::from_iter(urls.iter().map(|url| url.as_ref().to_owned()));
+        Self::over(crate::engine::gateway::connect(&urls, directory.as_ref(), config)?.engine)
     }
 
     pub(crate) fn over(engine: Arc<dyn Engine>) -> Result<Self> {

@@ -8,7 +8,7 @@ use crate::error::Result;
 
 /// Counts committed writes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub(crate) struct Sequence(pub(super) i64);
+pub(crate) struct Sequence(pub i64);
 
 impl Sequence {
     pub(crate) fn next(self) -> Self {

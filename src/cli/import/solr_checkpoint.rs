@@ -39,6 +39,8 @@ impl Checkpoint {
     pub(super) fn new(source: &str, target: &Target, chosen: Option<&Path>) -> Self {
         let (folder, destination) = match (&target.url, chosen) {
             (Some(url), _) => (Path::new("."), url.trim_end_matches('/').to_owned()),
+            // Only hashed, so a password in an address is not kept.
+            (None, _) if !target.solr.is_empty() => (Path::new("."), target.solr.join(",")),
             (None, None) => (target.data.as_path(), String::new()),
             (None, Some(_)) => {
                 (target.data.as_path(), std::path::absolute(&target.data).unwrap_or_default().display().to_string())

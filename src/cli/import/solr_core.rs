@@ -3,17 +3,14 @@
 use std::fmt::Display;
 use std::time::Duration;
 
-use base64::Engine;
-use percent_encoding::percent_decode_str;
 use serde_json::{Map, Value};
-use url::Url;
 
 use crate::document::into_object;
+use crate::engine::gateway::{AUTH_VARIABLE, Address};
 use crate::error::{Error, ErrorCode, Result};
 use crate::fields::ID_FIELD;
 use crate::wording::plain;
 
-const AUTH_VARIABLE: &str = "STACKGATE_SOLR_AUTH";
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
 const ANSWER_TIMEOUT: Duration = Duration::from_secs(600);
 const LARGEST_ANSWER: u64 = 1 << 30;
@@ -44,32 +41,17 @@ pub(super) struct Page {
 
 impl Core {
     pub(super) fn new(given: &str) -> Result<Self> {
-        // The text is not repeated, as it may hold a password.
-        let refuse = || {
-            ErrorCode::BadRequest.because(
-                "--from-solr: expected `http://HOST:PORT/solr/CORE` or `https://…`, with any password percent-encoded",
-            )
-        };
-        let mut url = Url::parse(given).map_err(|_| refuse())?;
-        let is_plain = url.query().is_none() && url.fragment().is_none() && !url.path().contains('@');
-        if !is_plain || !["http", "https"].contains(&url.scheme()) {
-            return Err(refuse());
-        }
-        let credentials = match (url.username(), url.password()) {
-            ("", None) => std::env::var_os(AUTH_VARIABLE).map(std::ffi::OsString::into_encoded_bytes),
-            (user, password) => Some(percent_decode_str(&format!("{user}:{}", password.unwrap_or_default())).collect()),
-        };
-        url.set_username("").and_then(|()| url.set_password(None)).map_err(|()| refuse())?;
+        let Address { node, collection, authorization } =
+            Address::parse(given).map_err(|error| error.at("--from-solr"))?;
         // Neither a proxy nor a redirect gets to see the password.
         let mut config = ureq::Agent::config_builder().proxy(None).max_redirects(0).http_status_as_error(false);
-        if url.scheme() == "https" {
+        if node.starts_with("https") {
             let none = |_| ErrorCode::BadConfig.because("this system trusts no certificates; set SSL_CERT_FILE");
             config = config.tls_config(crate::sign_in::tls::for_https(None).map_err(none)?);
         }
-        let basic = |pair: Vec<u8>| format!("Basic {}", base64::engine::general_purpose::STANDARD.encode(pair));
         Ok(Self {
-            url: url.as_str().trim_end_matches('/').to_owned(),
-            authorization: credentials.filter(|pair| !pair.is_empty()).map(basic),
+            url: format!("{node}/{collection}"),
+            authorization,
             agent: config.timeout_connect(Some(CONNECT_TIMEOUT)).timeout_global(Some(ANSWER_TIMEOUT)).build().into(),
         })
     }

@@ -3,7 +3,7 @@
 mod jwt;
 mod ldap;
 mod proxy;
-mod values;
+pub(super) mod values;
 
 use std::collections::{BTreeMap, HashSet};
 

@@ -13,11 +13,16 @@ use crate::config::settings::{Layer, Text};
 use crate::error::Result;
 use crate::sign_in::source::{Location, Source};
 
-pub(super) type Seconds = Option<Spanned<f64>>;
+pub(in crate::config) type Seconds = Option<Spanned<f64>>;
 
 pub(super) const DAY: f64 = 86_400.0;
 
-pub(super) fn seconds(layer: &Layer, given: &Seconds, allowed: RangeInclusive<f64>, default: f64) -> Result<Duration> {
+pub(in crate::config) fn seconds(
+    layer: &Layer,
+    given: &Seconds,
+    allowed: RangeInclusive<f64>,
+    default: f64,
+) -> Result<Duration> {
     match given {
         Some(given) if !allowed.contains(given.get_ref()) => {
             Err(layer.refuse(given.span(), format!("expected from {} to {} seconds", allowed.start(), allowed.end())))
@@ -44,7 +49,7 @@ pub(super) fn attributes(
 }
 
 /// A relative path starts from the folder of the configuration file.
-pub(super) fn file(layer: &Layer, given: &Option<Text>) -> Result<Option<Source>> {
+pub(in crate::config) fn file(layer: &Layer, given: &Option<Text>) -> Result<Option<Source>> {
     let folder = Path::new(&layer.name).parent().unwrap_or(Path::new(""));
     let source = |given: &Text| {
         let absolute =

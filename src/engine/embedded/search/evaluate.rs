@@ -14,7 +14,7 @@ pub(super) fn scored(view: &View<'_>, query: &Query) -> Result<Matches> {
         Query::Words(field, test) => words::search(view, field.as_deref(), test).map(Matches::Scored),
         Query::Boosted(inner, boost) => Ok(scored(view, inner)?.boosted(*boost)),
         Query::Boolean { must, should, must_not } => {
-            let fold = |queries: &[Query], join: fn(Matches, Matches) -> Matches| {
+            let fold = |queries: &[Query], join: fn(Matches, Matches) -> Matches| -> Result<_> {
                 queries.iter().try_fold(None, |so_far: Option<Matches>, query| {
                     let next = scored(view, query)?;
                     Ok(Some(match so_far {

@@ -102,11 +102,8 @@ fn candidates<'a>(counts: Counts<'a>, wanted: &ValueCounts, end: usize) -> (usiz
     if wanted.order == ValueOrder::Commonest && wanted.prefix.is_empty() && wanted.patterns.is_empty() {
         return (counts.len(), counts.shortlist(end));
     }
-    let (mut listing, text) = (counts.into_listing(), |bytes| value::decoded_text(wanted.field.kind, bytes));
-    listing.retain(|(bytes, _)| {
-        (wanted.prefix.is_empty() || text(bytes).starts_with(&wanted.prefix))
-            && wanted.patterns.iter().all(|pattern| pattern.is_match(&text(bytes)))
-    });
+    let mut listing = counts.into_listing();
+    listing.retain(|(bytes, _)| wanted.lists(bytes));
     (listing.len(), listing)
 }
 

@@ -20,9 +20,6 @@ use crate::error::Result;
 use crate::fields::{Field, analysis, plurals};
 use crate::query::WordTest;
 
-/// What a match in a second field adds to the best field's score, as a share of its own.
-const OTHER_FIELD_SHARE: f32 = 0.1;
-
 /// A text field that a query searches, and the documents in which the caller may see it.
 pub(super) struct Searched {
     pub field: Arc<Field>,
@@ -82,7 +79,7 @@ pub(super) fn search(view: &View<'_>, named: Option<&Field>, test: &WordTest) ->
             }
         }
     }
-    Ok(matches::best_of(by_field, OTHER_FIELD_SHARE))
+    Ok(matches::best_of(by_field, crate::query::OTHER_FIELD_SHARE))
 }
 
 /// The documents in which the caller sees any text in the field.
