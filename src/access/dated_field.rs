@@ -33,6 +33,10 @@ impl DatedField {
         Self::ALL.iter().find(|(_, field)| *field == self).map_or("", |(name, _)| name)
     }
 
+    pub(crate) fn is_history(self) -> bool {
+        self.1 == Part::History
+    }
+
     /// The lines of history that came as text, under the names of their fields.
     pub(crate) fn imported_history(access: &Access) -> [(String, serde_json::Value); 2] {
         PeriodKind::BOTH.map(|kind| {

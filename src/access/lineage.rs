@@ -94,6 +94,15 @@ impl<'a> Lineage<'a> {
         Vec::new()
     }
 
+    /// The ancestors that no root cuts off, each with whether an embargo or a draft stands in the way.
+    pub(crate) fn open_ancestors(self) -> impl Iterator<Item = (&'a Ancestor, bool)> {
+        let passed = self.levels().zip(self.ancestors).take_while(|(below, _)| !below.root);
+        passed.scan(false, move |is_barred, (below, ancestor)| {
+            *is_barred |= below.barrier(self.when).is_some();
+            Some((ancestor.as_ref(), *is_barred))
+        })
+    }
+
     pub(crate) fn in_force(self) -> impl Iterator<Item = Claim<'a>> {
         self.claims().into_iter().filter(|claim| claim.obstacle.is_none())
     }

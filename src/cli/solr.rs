@@ -46,7 +46,7 @@ pub(super) fn run(action: &Action, settings: &Settings) -> Result<()> {
     match action {
         Action::Init { collection, shards, replicas } => {
             let (place, is_new) =
-                gateway::create(&collection.solr, Size { shards: *shards, replicas: *replicas }, &config)?;
+                gateway::create(&collection.solr, &Size { shards: *shards, replicas: *replicas }, &config)?;
             print(&if is_new {
                 format!("Made the collection {place}")
             } else {

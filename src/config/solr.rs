@@ -98,6 +98,16 @@ impl Cores {
             .unwrap_or(&self.usual)
     }
 
+    /// The fields that gather the text of any number of others, and are not just dictionaries.
+    pub(crate) fn catch_alls(&self) -> impl Iterator<Item = (&String, &Arc<[Glob]>)> {
+        [&self.usual].into_iter().chain(&self.samvera).flat_map(|core| {
+            let is_a_dictionary = |name: &String| core.dictionaries.values().any(|field| field == name);
+            core.copy_fields
+                .iter()
+                .filter(move |(name, sources)| !is_a_dictionary(name) && sources.iter().any(Glob::has_star))
+        })
+    }
+
     /// The fields that any core copies.
     pub(super) fn copied(&self) -> Vec<Glob> {
         let mut copied: Vec<Glob> = Vec::new();

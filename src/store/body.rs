@@ -34,10 +34,14 @@ impl Serialize for Pairs<'_> {
     }
 }
 
+pub(crate) fn is_bulky(given: &Value) -> bool {
+    value::each(given).filter_map(Value::as_str).map(str::len).sum::<usize>() > BULKY
+}
+
 pub(super) fn pack(fields: &Fields) -> Result<Body> {
     let (mut ordinary, mut bulky) = (Vec::with_capacity(fields.len()), Vec::new());
     for (name, given) in fields {
-        if value::each(given).filter_map(Value::as_str).map(str::len).sum::<usize>() > BULKY {
+        if is_bulky(given) {
             bulky.push((name, given));
             ordinary.push((name, &Value::Null));
         } else {

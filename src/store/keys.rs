@@ -7,7 +7,7 @@ use super::{Documents, Store, failed};
 use crate::error::Result;
 use crate::identity::{KeyDigest, Scope};
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct KeyRecord {
     pub name: String,
     pub scopes: Vec<Scope>,
@@ -44,7 +44,7 @@ impl KeyStore for Store {
     }
 
     fn list(&self) -> Result<Vec<KeyRecord>> {
-        self.read(|connection| Keys(connection).list())
+        self.read(|connection| Ok(Keys(connection).with_digests()?.into_iter().map(|(_, key)| key).collect()))
     }
 
     fn scopes(&self, digest: KeyDigest) -> Result<Option<Vec<Scope>>> {
@@ -72,14 +72,16 @@ impl Keys<'_> {
         scopes.map(|json| serde_json::from_str(&json).map_err(failed)).transpose()
     }
 
-    fn list(self) -> Result<Vec<KeyRecord>> {
+    /// In order of name.
+    pub(crate) fn with_digests(self) -> Result<Vec<(KeyDigest, KeyRecord)>> {
         let mut select =
-            self.0.prepare("SELECT name, scopes, created FROM service_keys ORDER BY name").map_err(failed)?;
-        let rows =
-            select.query_map([], |row| Ok((row.get(0)?, row.get::<_, String>(1)?, row.get(2)?))).map_err(failed)?;
+            self.0.prepare("SELECT name, scopes, created, digest FROM service_keys ORDER BY name").map_err(failed)?;
+        let rows = select
+            .query_map([], |row| Ok((row.get(0)?, row.get::<_, String>(1)?, row.get(2)?, row.get(3)?)))
+            .map_err(failed)?;
         rows.map(|row| {
-            let (name, scopes, created) = row.map_err(failed)?;
-            Ok(KeyRecord { name, scopes: serde_json::from_str(&scopes).map_err(failed)?, created })
+            let (name, scopes, created, digest) = row.map_err(failed)?;
+            Ok((KeyDigest(digest), KeyRecord { name, scopes: serde_json::from_str(&scopes).map_err(failed)?, created }))
         })
         .collect()
     }

@@ -18,7 +18,7 @@ use std::time::Duration;
 use parking_lot::Mutex;
 use rusqlite::Connection;
 
-pub(crate) use body::parse_field;
+pub(crate) use body::{is_bulky, parse_field};
 pub(crate) use documents::{DocKey, Documents, Entry};
 pub(crate) use groups::StoredGroups;
 pub(crate) use jobs::Jobs;

@@ -21,6 +21,10 @@ impl Requests<'_> {
         self.select("SELECT key, request FROM requests WHERE is_pending = 1 OR user = ? ORDER BY number", [user])
     }
 
+    pub(crate) fn all(self) -> Result<Vec<(DocKey, AccessRequest)>> {
+        self.select("SELECT key, request FROM requests ORDER BY number", [])
+    }
+
     pub(crate) fn save(self, key: DocKey, request: &AccessRequest) -> Result<()> {
         let json = serde_json::to_string(request).map_err(failed)?;
         let upsert = "INSERT INTO requests (id, key, user, is_pending, request) VALUES (?1, ?2, ?3, ?4, ?5)

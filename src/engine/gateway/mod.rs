@@ -38,7 +38,7 @@ pub(crate) fn connect(urls: &[String], data: &Path, config: Config) -> Result<Co
     let client = Client::new(urls, &config.rules.gateway)?;
     let schema = client.get("schema?wt=json")?["schema"].take();
     Ok(match schema["name"] == collection::SCHEMA_NAME {
-        true => Connected { engine: collection::open(client, config)?, keeps_local_data: false },
+        true => Connected { engine: Arc::new(collection::Collection::open(client, config)?), keeps_local_data: false },
         false => Connected { engine: existing::open(client, &schema, data, config)?, keeps_local_data: true },
     })
 }

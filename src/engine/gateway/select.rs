@@ -14,14 +14,12 @@ use super::ordered::Ordered;
 use crate::error::{Error, ErrorCode, Result};
 
 /// Whatever an existing handler's defaults are.
-const ALWAYS: [(&str, &str); 19] = [
+const ALWAYS: [(&str, &str); 18] = [
     ("defType", "lucene"),
     ("q.op", "OR"),
     // `${…}` in a name or a word must stay text.
     ("expandMacros", "false"),
     ("shards.tolerant", "false"),
-    // Replicas score a little differently, so one query keeps to the same ones.
-    ("shards.preference", "replica.base:stable"),
     ("echoParams", "none"),
     ("omitHeader", "false"),
     ("minExactCount", "2147483647"),
@@ -115,7 +113,9 @@ impl Select {
         form.extend_pairs(ALWAYS).extend_pairs(&self.params);
         // An empty value keeps a handler's default from applying.
         let unless_set = [("q", "*:*"), ("fq", ""), ("rows", "0"), ("start", "0"), ("sort", ""), ("fl", "id")];
-        form.extend_pairs(unless_set.into_iter().filter(|(name, _)| self.params.iter().all(|(set, _)| set != name)));
+        // Replicas score a little differently, so one query keeps to the same ones.
+        let unless_set = unless_set.into_iter().chain([("shards.preference", "replica.base:stable")]);
+        form.extend_pairs(unless_set.filter(|(name, _)| self.params.iter().all(|(set, _)| set != name)));
         form.extend_pairs(self.referred.iter().map(|(text, number)| (format!("c{number}"), text)));
         if !self.facets.is_empty() {
             form.append_pair("json.facet", &serde_json::to_string(&self.facets).map_err(Error::io)?);
