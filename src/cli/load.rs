@@ -16,8 +16,8 @@ use crate::{Caller, Stackgate};
 
 /// Each write to a data directory ends with a commit, which is worth making rare.
 const LOCAL_WRITE: Portion = Portion { records: 200_000, bytes: 256 << 20 };
-/// A server's other writes, revocations among them, wait for each request.
-const REMOTE_WRITE: Portion = Portion { records: 5_000, bytes: 4 << 20 };
+/// On a server or a collection other writes, revocations among them, wait for each.
+const SHARED_WRITE: Portion = Portion { records: 5_000, bytes: 4 << 20 };
 
 /// A record, and where it came from.
 pub(super) struct Sourced<Place> {
@@ -69,8 +69,11 @@ pub(super) fn portion<P: Display>(
     report: &Report,
 ) -> Result<u64> {
     match destination {
+        Destination::Own(gate) if gate.engine.watch_interval().is_some() => {
+            write(gate, SHARED_WRITE.take(records), keep_access, report)
+        }
         Destination::Own(gate) => write(gate, LOCAL_WRITE.take(records), keep_access, report),
-        Destination::Server(remote) => send(remote, REMOTE_WRITE.take(records), keep_access, report),
+        Destination::Server(remote) => send(remote, SHARED_WRITE.take(records), keep_access, report),
     }
 }
 
@@ -81,14 +84,18 @@ fn write<P: Display>(
     report: &Report,
 ) -> Result<u64> {
     let written = gate.write(&Caller::indexer(), |batch| {
-        for record in records {
-            let document = Value::Object(record.fields);
-            match if keep_access { batch.put_keeping_access(document) } else { batch.put(document) } {
-                Err(error) if error.is_refusal() => report.refuse(record.place, error),
-                outcome => outcome?,
-            }
-        }
-        Ok(())
+        batch.for_each_read_ahead(
+            records,
+            |record| Some((&record.fields, record.size)),
+            |batch, record| {
+                let document = Value::Object(record.fields);
+                match if keep_access { batch.put_keeping_access(document) } else { batch.put(document) } {
+                    Err(error) if error.is_refusal() => report.refuse(record.place, error),
+                    outcome => outcome?,
+                }
+                Ok(())
+            },
+        )
     })?;
     report.warn(&written.warnings);
     Ok(written.count as u64)

@@ -60,28 +60,33 @@ fn write_each(
     let mut refused = Vec::new();
     let written = gate.write(caller, |batch| {
         let mut unpacked = 0;
-        for record in read_records(body, limit) {
-            let (line, outcome) = match record {
-                Ok(record) => {
-                    unpacked += record.size;
-                    (record.line, apply(batch, record.fields))
+        let records = read_records(body, limit);
+        batch.for_each_read_ahead(
+            records,
+            |read| read.as_ref().ok().map(|record| (&record.fields, record.size)),
+            |batch, record| {
+                let (line, outcome) = match record {
+                    Ok(record) => {
+                        unpacked += record.size;
+                        (record.line, apply(batch, record.fields))
+                    }
+                    Err(error) => (error.line, Err(error.without_line())),
+                };
+                if unpacked > limit || refused.len() > MOST_REFUSALS {
+                    let cause =
+                        format!("the body unpacks to over {limit} bytes, or holds over {MOST_REFUSALS} bad records");
+                    return Err(ErrorCode::TooLarge.because(cause));
                 }
-                Err(error) => (error.line, Err(error.without_line())),
-            };
-            if unpacked > limit || refused.len() > MOST_REFUSALS {
-                let cause =
-                    format!("the body unpacks to over {limit} bytes, or holds over {MOST_REFUSALS} bad records");
-                return Err(ErrorCode::TooLarge.because(cause));
-            }
-            match outcome {
-                Ok(()) => {}
-                Err(error) if skip_bad && error.is_refusal() => {
-                    refused.push(json!({"line": line, "code": error.code().as_str(), "detail": error.to_string()}));
+                match outcome {
+                    Ok(()) => {}
+                    Err(error) if skip_bad && error.is_refusal() => {
+                        refused.push(json!({"line": line, "code": error.code().as_str(), "detail": error.to_string()}));
+                    }
+                    Err(error) => return Err(error.at(format!("line {line}"))),
                 }
-                Err(error) => return Err(error.at(format!("line {line}"))),
-            }
-        }
-        Ok(())
+                Ok(())
+            },
+        )
     })?;
     let counts = [(counted_as, json!(written.count))].into_iter().chain(skip_bad.then(|| ("refused", refused.into())));
     json(&with_warnings(counts.collect(), written.warnings))

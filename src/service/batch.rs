@@ -1,16 +1,16 @@
 //! The operations that write.
 
-use serde_json::{Map, Value};
+use serde_json::Value;
 
 use super::ancestry::{Ancestry, Placed};
 use super::write_rules::Author;
 use super::{Stackgate, Written, template_of};
-use crate::access::{Access, AccessObject, AccessPatch, Origin, PARENT_FIELD, Source, Template};
+use crate::access::{Access, AccessObject, AccessPatch, Origin, Source, Template};
 use crate::config::Rules;
-use crate::document::{ACCESS_KEY, place};
+use crate::document::place;
 use crate::engine::{Transaction, WriteNeeds};
 use crate::error::{Error, ErrorCode, Result};
-use crate::fields::{ID_FIELD, value};
+use crate::fields::value;
 use crate::identity::Caller;
 use crate::wording::quoted;
 
@@ -139,25 +139,6 @@ impl Batch<'_, '_> {
             template_of(&entry.access).map(|_| Access { template: None, ..entry.access.clone() })
         };
         self.change_access(id, None, without).map(drop)
-    }
-
-    /// Names documents that are about to be written, so that a distant back end can read them together.
-    pub(crate) fn read_ahead(&self, mut ids: impl Iterator<Item = String>) -> Result<()> {
-        self.ancestry.records.expect(&mut ids)
-    }
-
-    /// The same for records as they are pushed, with the parents that they name.
-    pub(crate) fn read_ahead_for<'r>(&self, records: impl Iterator<Item = &'r Map<String, Value>>) -> Result<()> {
-        let named = records.flat_map(|record| {
-            [
-                record.get(ID_FIELD),
-                record.get(PARENT_FIELD),
-                record.get(ACCESS_KEY).and_then(|access| access.get("parent")),
-            ]
-        });
-        self.read_ahead(
-            named.flatten().filter_map(|given| Some(value::as_text(value::each(given).next()?).ok()?.into_owned())),
-        )
     }
 
     /// Fails unless `is_expected` accepts what `read` gives of the document's access.

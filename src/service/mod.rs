@@ -18,6 +18,7 @@ mod maintenance;
 mod present;
 mod push;
 mod read;
+mod read_ahead;
 mod reindex;
 mod requests;
 mod roles;

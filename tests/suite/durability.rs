@@ -138,7 +138,7 @@ fn a_store_from_a_later_release_is_refused_untouched() {
         paths.into_iter().map(|path| (fs::read(&path).unwrap(), path)).collect::<Vec<_>>()
     };
     let before = contents();
-    let error = Stackgate::open(&directory, Config::from_toml("").unwrap()).unwrap_err();
+    let error = Stackgate::open(directory.path(), Config::from_toml("").unwrap()).unwrap_err();
     assert_eq!(error.code(), ErrorCode::UnsupportedFormat);
     assert_mentions(&error.to_string(), &["9999", "later release"]);
     assert!(contents() == before, "the refused directory was changed");

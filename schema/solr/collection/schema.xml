@@ -19,7 +19,7 @@
 
   <uniqueKey>id</uniqueKey>
   <field name="id" type="value" stored="true" multiValued="false" required="true"/>
-  <field name="_root_" type="term" multiValued="false"/>
+  <field name="_root_" type="value" multiValued="false" docValues="false" uninvertible="false"/>
   <field name="_version_" type="number" indexed="false"/>
 
   <field name="sg_id" type="value" stored="true" multiValued="false"/>

@@ -118,7 +118,9 @@ impl Select {
         form.extend_pairs(unless_set.filter(|(name, _)| self.params.iter().all(|(set, _)| set != name)));
         form.extend_pairs(self.referred.iter().map(|(text, number)| (format!("c{number}"), text)));
         if !self.facets.is_empty() {
-            form.append_pair("json.facet", &serde_json::to_string(&self.facets).map_err(Error::io)?);
+            // With macros off, a handler that has no defaults reads `json.facet` only if there is a `json` too.
+            form.append_pair("json", "{}")
+                .append_pair("json.facet", &serde_json::to_string(&self.facets).map_err(Error::io)?);
         }
         let body = form.finish();
         let call = Call { path: "select?wt=json", body: Some((FORM, body.as_bytes())), writes: false };

@@ -1,7 +1,6 @@
 //! Carrying out an update's commands.
 
-use std::iter::Peekable;
-use std::vec::IntoIter;
+use std::collections::VecDeque;
 
 use serde_json::Value;
 
@@ -22,11 +21,11 @@ pub(super) fn all(
 ) -> Result<Sections> {
     check_queries(gate, request, &commands)?;
     let total = commands.len();
-    let mut run = Run { options, commands: commands.into_iter().peekable(), told: Sections::new() };
+    let mut run = Run { options, commands: commands.into(), told: Sections::new() };
     let mut warnings = Vec::new();
     loop {
         let committed = total - run.commands.len();
-        let written = match run.commands.next_if(|command| matches!(command.action, Action::DeleteMatching(_))) {
+        let written = match run.commands.pop_front_if(|command| matches!(command.action, Action::DeleteMatching(_))) {
             Some(Command { action: Action::DeleteMatching(text), .. }) => {
                 run.tell("deleteByQuery", &text, NO_VERSION);
                 let query = |reading: &_| parse_query(&text, request, reading);
@@ -39,7 +38,7 @@ pub(super) fn all(
             _ => error.code().because(format!("{error}; the commands up to number {committed} were carried out")),
         });
         warnings.extend(written?.warnings);
-        if run.commands.peek().is_none() {
+        if run.commands.is_empty() {
             break;
         }
     }
@@ -67,16 +66,17 @@ fn check_queries(gate: &Stackgate, request: &Request, commands: &[Command]) -> R
 
 struct Run {
     options: Options,
-    commands: Peekable<IntoIter<Command>>,
+    commands: VecDeque<Command>,
     told: Sections,
 }
 
 impl Run {
     fn up_to_a_query(&mut self, batch: &mut Batch<'_, '_>) -> Result<()> {
+        self.read_ahead(batch)?;
         // Deletes that follow one another are judged together, so a parent can be listed before its children.
         let mut doomed = Vec::new();
         while let Some(Command { place, action: Action::ById(change), version }) =
-            self.commands.next_if(|command| matches!(command.action, Action::ById(_)))
+            self.commands.pop_front_if(|command| matches!(command.action, Action::ById(_)))
         {
             if !matches!(change, Change::Delete(_)) && !doomed.is_empty() {
                 batch.delete_known(&std::mem::take(&mut doomed))?;
@@ -88,6 +88,18 @@ impl Run {
             }
         }
         batch.delete_known(&doomed)
+    }
+
+    fn read_ahead(&self, batch: &Batch<'_, '_>) -> Result<()> {
+        let changes = self.commands.iter().map_while(|command| match &command.action {
+            Action::ById(change) => Some(change),
+            Action::DeleteMatching(_) => None,
+        });
+        changes.into_iter().try_for_each(|change| match change {
+            Change::Put(record) => batch.read_ahead_for([record].into_iter()),
+            Change::Amend(amendment) => batch.read_ahead([amendment.id.clone()].into_iter()),
+            Change::Delete(id) => batch.read_ahead([id.clone()].into_iter()),
+        })
     }
 
     fn carry_out(

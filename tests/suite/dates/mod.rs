@@ -10,15 +10,14 @@ use std::time::SystemTime;
 use parking_lot::Mutex;
 use serde_json::Value;
 use stackgate::{Caller, Config};
-use tempfile::TempDir;
 
-use crate::support::Library;
+use crate::support::{Data, Library, with_small_containers};
 
 fn time(text: &str) -> SystemTime {
     chrono::DateTime::parse_from_rfc3339(text).unwrap().into()
 }
 
-/// An embedded index whose clock starts at the beginning of 2030 and moves only when told to.
+/// A library whose clock starts at the beginning of 2030 and moves only when told to.
 struct Clocked {
     library: Library,
     now: Arc<Mutex<SystemTime>>,
@@ -26,16 +25,16 @@ struct Clocked {
 
 impl Clocked {
     fn new(config: &str, documents: &[Value]) -> Self {
-        let clocked = Self::open(tempfile::tempdir().unwrap(), config, "2030-01-01T00:00:00Z");
+        let clocked = Self::open(Data::new(), config, "2030-01-01T00:00:00Z");
         documents.iter().for_each(|document| clocked.put(document));
         clocked
     }
 
-    fn open(directory: TempDir, config: &str, at: &str) -> Self {
+    fn open(data: Data, config: &str, at: &str) -> Self {
         let now = Arc::new(Mutex::new(time(at)));
         let clock = Arc::clone(&now);
-        let config = Config::from_toml(config).unwrap().with_clock(move || *clock.lock());
-        Self { library: Library::configured(directory, config), now }
+        let config = Config::from_toml(&with_small_containers(config)).unwrap().with_clock(move || *clock.lock());
+        Self { library: Library::configured(data, config), now }
     }
 
     fn reopened(self, config: &str, at: &str) -> Self {

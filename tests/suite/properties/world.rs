@@ -1,4 +1,4 @@
-//! A data directory and the model, kept in step.
+//! A back end and the model, kept in step.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -6,41 +6,36 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use serde_json::{Map, Value};
 use stackgate::{Batch, Caller, Config, ErrorCode, Stackgate};
-use tempfile::TempDir;
 
 use super::generate::{Generator, MISSING_ID};
 use super::model::{Model, Operation, Person, SETTINGS, Time, Write, system_time};
 use super::run::Run;
+use crate::support::{Data, with_small_containers};
 
 pub struct World {
     pub gate: Stackgate,
     pub model: Model,
     pub config: Config,
     pub clock: Arc<AtomicU64>,
-    directory: TempDir,
+    data: Data,
 }
 
 impl World {
     pub fn new(caches: bool) -> Self {
-        let cache = if caches { "" } else { "cache_megabytes = 0" };
-        let config = Config::from_toml(&format!("{cache}\n{SETTINGS}")).unwrap();
+        let settings =
+            if caches { with_small_containers(SETTINGS) } else { format!("cache_megabytes = 0\n{SETTINGS}") };
+        let config = Config::from_toml(&settings).unwrap();
         let clock = Arc::new(AtomicU64::new(0));
         let hands = Arc::clone(&clock);
         let config = config.with_clock(move || system_time(hands.load(Ordering::SeqCst)));
-        let directory = tempfile::tempdir().unwrap();
-        Self {
-            gate: Stackgate::open(&directory, config.clone()).unwrap(),
-            model: Model::default(),
-            config,
-            clock,
-            directory,
-        }
+        let data = Data::new();
+        Self { gate: data.open(config.clone()), model: Model::default(), config, clock, data }
     }
 
     pub fn reopened(self) -> Self {
-        let Self { gate, model, config, clock, directory } = self;
+        let Self { gate, model, config, clock, data } = self;
         drop(gate);
-        Self { gate: Stackgate::open(&directory, config.clone()).unwrap(), model, config, clock, directory }
+        Self { gate: data.open(config.clone()), model, config, clock, data }
     }
 
     /// Each grant that the library says is in force at a time: `user` or `group`, the name and the role.

@@ -1,5 +1,7 @@
 //! An HTTP client that stands for one caller.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
 use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
@@ -20,15 +22,21 @@ pub fn encoded(text: &str) -> String {
 #[derive(Clone)]
 pub struct Client {
     agent: ureq::Agent,
-    url: String,
+    urls: Vec<String>,
+    /// Shared with its clones, so that a read goes to another server than the write before it.
+    turn: Arc<AtomicUsize>,
     headers: Vec<(String, String)>,
 }
 
 impl Client {
     pub fn new(url: &str) -> Self {
+        Self::by_turns(&[url.to_owned()])
+    }
+
+    pub fn by_turns(urls: &[String]) -> Self {
         let config = ureq::Agent::config_builder().proxy(None).max_redirects(0).http_status_as_error(false);
         let config = config.timeout_global(Some(PATIENCE)).output_buffer_size(LONGEST_HEADER);
-        Self { agent: config.build().into(), url: url.to_owned(), headers: Vec::new() }
+        Self { agent: config.build().into(), urls: urls.to_vec(), turn: Arc::default(), headers: Vec::new() }
     }
 
     pub fn header(&self, name: &str, value: &str) -> Self {
@@ -55,7 +63,8 @@ impl Client {
     }
 
     pub fn send(&self, method: &str, path: &str, body: impl ToString) -> Reply {
-        let mut request = Request::builder().method(method).uri(format!("{}{path}", self.url));
+        let url = &self.urls[self.turn.fetch_add(1, Ordering::Relaxed) % self.urls.len()];
+        let mut request = Request::builder().method(method).uri(format!("{url}{path}"));
         for (name, value) in &self.headers {
             request = request.header(name, value);
         }

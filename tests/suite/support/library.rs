@@ -1,25 +1,26 @@
-//! An embedded index in a temporary directory.
+//! Stackgate as a library, on data of its own.
 
 use serde_json::Value;
 use stackgate::{Caller, Config, Result, SearchAnswer, SearchRequest, Stackgate, Written};
-use tempfile::TempDir;
+
+use super::{Data, with_small_containers};
 
 pub struct Library {
     pub gate: Stackgate,
-    directory: TempDir,
+    data: Data,
 }
 
 impl Library {
     pub fn new(config: &str) -> Self {
-        Self::open(tempfile::tempdir().unwrap(), config)
+        Self::open(Data::new(), config)
     }
 
-    pub fn open(directory: TempDir, config: &str) -> Self {
-        Self::configured(directory, Config::from_toml(config).unwrap())
+    pub fn open(data: Data, config: &str) -> Self {
+        Self::configured(data, Config::from_toml(&with_small_containers(config)).unwrap())
     }
 
-    pub fn configured(directory: TempDir, config: Config) -> Self {
-        Self { gate: Stackgate::open(&directory, config).unwrap(), directory }
+    pub fn configured(data: Data, config: Config) -> Self {
+        Self { gate: data.open(config), data }
     }
 
     /// Holds these documents, of which those with no `access` are made open.
@@ -33,8 +34,8 @@ impl Library {
         library
     }
 
-    pub fn close(self) -> TempDir {
-        self.directory
+    pub fn close(self) -> Data {
+        self.data
     }
 
     pub fn put(&self, documents: impl IntoIterator<Item = Value>) -> Result<Written> {

@@ -1,5 +1,6 @@
 //! Ways to reach Stackgate from a test: as a library, as a command and as a server.
 
+mod back_end;
 mod client;
 mod library;
 mod process;
@@ -10,6 +11,7 @@ use std::path::PathBuf;
 
 use serde_json::Value;
 
+pub use back_end::{Collection, Data, is_solr, with_small_containers};
 pub use client::{Client, Reply, encoded};
 pub use library::Library;
 pub use process::{ADMIN_KEY, Folder, Outcome, Process, Server};

@@ -5,17 +5,16 @@ use std::path::PathBuf;
 use std::process::{Child, ChildStdout, Command, Stdio};
 
 use serde_json::{Value, json};
-use tempfile::TempDir;
 
-use super::Client;
+use super::{Client, Data, is_solr, with_small_containers};
 
 pub const ADMIN_KEY: &str = "an-admin-key-for-tests";
 
-pub struct Folder(TempDir);
+pub struct Folder(pub Data);
 
 impl Folder {
     pub fn new() -> Self {
-        Self(tempfile::tempdir().unwrap())
+        Self(Data::new())
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
@@ -26,14 +25,20 @@ impl Folder {
         std::fs::write(self.path(name), content).unwrap();
     }
 
-    /// The binary, with none of the developer's own Stackgate settings.
+    /// The binary, with none of the developer's own Stackgate settings. `--data data` stands for either back end.
     pub fn command(&self, arguments: &[&str]) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_stackgate"));
         for (name, _) in std::env::vars_os().filter(|(name, _)| name.to_string_lossy().starts_with("STACKGATE_")) {
             command.env_remove(name);
         }
+        let mut arguments = Vec::from_iter(arguments.iter().map(|argument| argument.to_string()));
+        if let Some(at) = arguments.windows(2).position(|pair| pair == ["--data", "data"])
+            && let Some(collection) = self.0.collection()
+        {
+            arguments.splice(at..at + 2, ["--solr".to_owned(), collection.urls()]);
+        }
         // A killed demo cannot remove its own temporary directory.
-        command.args(arguments).current_dir(&self.0).env("TMPDIR", self.0.path());
+        command.args(arguments).current_dir(self.0.path()).env("TMPDIR", self.0.path());
         command
     }
 
@@ -109,9 +114,10 @@ impl Drop for Process {
     }
 }
 
-/// `stackgate serve` on a free loopback port, with its data in the folder's `data`.
+/// `stackgate serve` on a free loopback port, with the folder's data. On Solr it is two processes,
+/// and its clients ask them by turns.
 pub struct Server {
-    _process: Process,
+    _processes: Vec<Process>,
     pub folder: Folder,
     pub url: String,
     pub guest: Client,
@@ -121,7 +127,7 @@ pub struct Server {
 impl Server {
     pub fn start(config: &str, documents: &[Value]) -> Self {
         let folder = Folder::new();
-        folder.write("stackgate.toml", config);
+        folder.write("stackgate.toml", with_small_containers(config));
         let server = Self::start_in(folder);
         if !documents.is_empty() {
             server.admin.push(documents).ok();
@@ -131,10 +137,11 @@ impl Server {
 
     pub fn start_in(folder: Folder) -> Self {
         let mut command = folder.command(&["serve", "--data", "data", "--listen", "127.0.0.1:0"]);
-        let mut process = Process::start(command.env("STACKGATE_ADMIN_KEY", ADMIN_KEY));
-        let url = process.url();
-        let guest = Client::new(&url);
-        Self { _process: process, folder, url, admin: guest.key(ADMIN_KEY), guest }
+        command.env("STACKGATE_ADMIN_KEY", ADMIN_KEY);
+        let mut processes = Vec::from_iter((0..if is_solr() { 2 } else { 1 }).map(|_| Process::start(&mut command)));
+        let urls = Vec::from_iter(processes.iter_mut().map(Process::url));
+        let guest = Client::by_turns(&urls);
+        Self { _processes: processes, folder, url: urls[0].clone(), admin: guest.key(ADMIN_KEY), guest }
     }
 
     pub fn kill(self) -> Folder {
