@@ -1,5 +1,6 @@
 //! One page of a search's matches.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use serde_json::{Map, Value};
@@ -10,12 +11,13 @@ use super::view::View;
 use crate::engine::Listed;
 use crate::engine::gateway::clause::Clause;
 use crate::engine::gateway::select::{Document, Select};
-use crate::error::Result;
+use crate::error::{ErrorCode, Result};
 use crate::query::{Position, SortBy, SortKey, Window};
 use crate::store::DocKey;
 
-/// Solr counts rows in 32 bits.
-const FURTHEST_ROW: usize = 1 << 30;
+/// SolrCloud sets memory aside for every row up to the last one asked for, whether or not it exists.
+const ROWS_ASKED_BLINDLY: usize = 10_000;
+const DEEPEST_OFFSET: usize = 100_000;
 const KEYS_AT_ONCE: usize = 5_000;
 
 pub(super) struct Matches<'a> {
@@ -83,9 +85,24 @@ impl<'a> Matches<'a> {
         }
     }
 
+    /// The same page, with no more rows than there are.
+    fn cut_to_the_matches<'w>(&self, window: &'w Window) -> Result<Cow<'w, Window>> {
+        if window.offset.saturating_add(window.limit) <= ROWS_ASKED_BLINDLY {
+            return Ok(Cow::Borrowed(window));
+        }
+        let total = usize::try_from(self.view.run(self.select(&[]))?.response.num_found).unwrap_or(usize::MAX);
+        let limit = window.limit.min(total.saturating_sub(window.offset));
+        if limit > 0 && window.offset > DEEPEST_OFFSET {
+            let cause = format!("a page can start at most {DEEPEST_OFFSET} hits in; use a cursor to read further");
+            return Err(ErrorCode::BadRequest.because(cause));
+        }
+        Ok(Cow::Owned(Window { offset: if limit > 0 { window.offset } else { 0 }, limit, ..window.clone() }))
+    }
+
     fn documents(&self, window: &Window, mut select: Select) -> Result<(Listed<Placed>, Value)> {
+        let window = &*self.cut_to_the_matches(window)?;
         let order = Order::new(self.view, &window.sort, self.flat_score)?;
-        let (offset, lists_any) = (window.offset.min(FURTHEST_ROW), window.limit > 0);
+        let (offset, lists_any) = (window.offset, window.limit > 0);
         let whole = order.whole.filter(|_| window.after.is_none() && lists_any);
         let fields = self.fields(self.stored.clone());
         match &whole {
@@ -143,7 +160,7 @@ impl<'a> Matches<'a> {
             let (counts, mut positions) = (self.view.run(select)?.facets, 0..);
             parts.retain(|_| positions.next().is_some_and(|position| count(&counts[format!("p{position}")]) > 0));
         }
-        let (offset, id_field) = (window.offset.min(FURTHEST_ROW), self.view.layout.id_field());
+        let (offset, id_field) = (window.offset, self.view.layout.id_field());
         // A deep page is found by ids alone, and then read.
         let listed_fields = if offset > 0 { &self.fields(id_field.to_owned()) } else { fields };
         let (mut hits, mut remaining) = (Vec::new(), 0);
