@@ -27,14 +27,14 @@ use dataverse::Item;
 pub(super) struct Arguments {
     /// Dataverse's JSON for IP, explicit, Shibboleth and mail groups, roles and assignments, as its
     /// API takes or gives it; - is standard input
-    #[arg(required_unless_present = "from_solr", conflicts_with = "solr", value_name = "FILE")]
+    #[arg(required_unless_present = "from_solr", conflicts_with = "from_a_core", value_name = "FILE")]
     files: Vec<PathBuf>,
     /// The id of the document that the assignments are on, or that owns the explicit groups, for
     /// those that do not say
-    #[arg(long, value_name = "ID", conflicts_with = "solr")]
+    #[arg(long, value_name = "ID", conflicts_with = "from_a_core")]
     on: Option<String>,
     /// The explicit group that a list of assignees is added to, such as '&explicit/1-EG-1'
-    #[arg(long, value_name = "GROUP", conflicts_with = "solr")]
+    #[arg(long, value_name = "GROUP", conflicts_with = "from_a_core")]
     into: Option<String>,
     #[command(flatten)]
     solr: solr::Arguments,

@@ -24,7 +24,7 @@ const USUAL_ROWS: u32 = 1_000;
 const PAGES_BETWEEN_LINES: u64 = 20;
 
 #[derive(Args)]
-#[group(id = "solr")]
+#[group(id = "from_a_core")]
 #[command(next_help_heading = "From Solr")]
 pub(super) struct Arguments {
     /// Copy the core at this address, such as http://localhost:8983/solr/hyrax. Basic credentials

@@ -63,12 +63,9 @@ fn a_field_that_a_standing_grant_reads_is_access_data() {
 #[test]
 fn a_condition_on_a_field_that_was_not_yet_access_data_gives_nothing_until_the_next_push() {
     let record = [json!({"id": "map", "unit_ssi": "maps", "access": {"visibility": "restricted"}})];
-    let folder = Server::start("", &record).kill();
-    folder.write(
-        "stackgate.toml",
+    let server = Server::start("", &record).restarted_with(
         "standing_grants.staff = { group = 'staff', role = 'read', unless = { unit_ssi = ['papers'] } }",
     );
-    let server = Server::start_in(folder);
     assert_eq!(server.user("sam").groups(&["staff"]).sees(), NONE);
     server.admin.push(&record).ok();
     assert_eq!(server.user("sam").groups(&["staff"]).sees(), ["map"]);

@@ -6,7 +6,7 @@ use super::generate::Generator;
 use super::model::{FIELDS, Kind, Person, SETTINGS, WORDS};
 use super::run::each_seed;
 use super::world::World;
-use crate::support::{Client, Server};
+use crate::support::{Client, Server, is_solr};
 
 /// Each capital stands for a new pick: a `W`ord, a `T`ext field, a field of `V`alues, a `S`ingle-valued
 /// one, an `I`d, or the name of a `G`roup.
@@ -62,6 +62,8 @@ fn hidden_documents_and_fields_change_no_answer_on_solrs_routes() {
             let visible = Server::start(SETTINGS, &seen_by(&person));
             for pattern in REQUESTS.iter().chain(&REQUESTS) {
                 let (request, core) = (filled(pattern, &mut generator), generator.pick(&["blacklight", "hyrax"]));
+                let is_ranked = is_solr() && request.contains("?q=") | request.contains(" q=") && !request.contains("sort=");
+                let request = if is_ranked && !request.starts_with("suggest") { request + " & sort=id asc" } else { request };
                 run.step = step;
                 run.doing(format!("{person:?} asks {core} {request}"));
                 let ask = |server: &Server, person: &Person| {

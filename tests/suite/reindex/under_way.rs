@@ -40,11 +40,15 @@ fn a_reindex_finishes_after_a_kill_and_a_restart() {
     let job = server.admin.start_reindex(json!({"template": "set"}));
     server.admin.job_when(&job, |job| job["done"] != 0);
     let folder = server.kill();
-    let store = rusqlite::Connection::open(folder.path("data/store.sqlite")).unwrap();
-    let left = "SELECT count(*) FROM documents WHERE access LIKE '%\"old\"%'";
-    let left: u32 = store.query_row(left, [], |row| row.get(0)).unwrap();
-    assert!((1..WORKS).contains(&left.into()), "{left} works were left, so the kill did not come in mid-job");
-    drop(store);
+    let left = match folder.0.collection() {
+        Some(collection) => collection.count("a_edit_user:old"),
+        None => {
+            let store = rusqlite::Connection::open(folder.path("data/store.sqlite")).unwrap();
+            let left = "SELECT count(*) FROM documents WHERE access LIKE '%\"old\"%'";
+            store.query_row(left, [], |row| row.get::<_, u32>(0)).unwrap().into()
+        }
+    };
+    assert!((1..WORKS).contains(&left), "{left} works were left, so the kill did not come in mid-job");
     let server = Server::start_in(folder);
     let job = server.admin.finished(&job);
     assert_eq!([&job["done"], &job["total"], &job["changes"]["works"]], [WORKS; 3]);

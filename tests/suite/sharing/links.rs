@@ -107,10 +107,11 @@ fn the_token_is_kept_nowhere_and_the_id_opens_nothing() {
     assert_eq!(server.user(&id).groups(&[&id]).sees(), NONE);
 
     let folder = server.kill();
-    let stored: Vec<u8> = ["data/store.sqlite", "data/store.sqlite-wal"]
-        .iter()
-        .flat_map(|name| std::fs::read(folder.path(name)).unwrap())
-        .collect();
+    let files = ["data/store.sqlite", "data/store.sqlite-wal"].iter();
+    let stored: Vec<u8> = match folder.0.collection() {
+        Some(collection) => collection.solr().get("/select?q=*:*&fl=*&rows=100").text.into(),
+        None => files.flat_map(|name| std::fs::read(folder.path(name)).unwrap()).collect(),
+    };
     let holds = |text: &str| stored.windows(text.len()).any(|window| window == text.as_bytes());
     assert_eq!((holds(&id), holds(&token)), (true, false));
 }

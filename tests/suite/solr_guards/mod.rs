@@ -6,7 +6,7 @@ mod ways_round_a_filter;
 
 use serde_json::Value;
 
-use crate::support::{Client, Reply, assert_mentions, encoded};
+use crate::support::{Client, Reply, assert_mentions, encoded, is_solr};
 
 impl Client {
     /// `request` is a handler, then `?` and parameters that are not yet encoded, with ` & ` between them.
@@ -26,6 +26,8 @@ impl Reply {
             match value {
                 Value::Object(keys) => {
                     keys.retain(|key, _| !["QTime", "_version_"].contains(&key.as_str()));
+                    // Solr ranks with the whole index's statistics.
+                    keys.retain(|key, _| !(is_solr() && ["score", "maxScore"].contains(&key.as_str())));
                     keys.values_mut().for_each(strip);
                 }
                 Value::Array(items) => items.iter_mut().for_each(strip),

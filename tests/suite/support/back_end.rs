@@ -8,7 +8,7 @@ use parking_lot::Mutex;
 use stackgate::{Caller, Config, ErrorCode, SearchRequest, Stackgate};
 use tempfile::TempDir;
 
-use super::{Client, Folder};
+use super::{Client, Folder, encoded};
 
 const NODES_VARIABLE: &str = "STACKGATE_TEST_SOLR";
 /// Making a collection takes seconds, so each is emptied for a later test.
@@ -78,6 +78,11 @@ impl Collection {
     /// As `--solr` takes them.
     pub fn urls(&self) -> String {
         Vec::from_iter(self.nodes.iter().map(|node| format!("{node}/{}", self.name))).join(",")
+    }
+
+    /// How many of Solr's own documents match.
+    pub fn count(&self, query: &str) -> u64 {
+        self.solr().get(&format!("/select?rows=0&q={}", encoded(query))).ok()["response"]["numFound"].as_u64().unwrap()
     }
 
     /// Straight to the first node, with no Stackgate between.

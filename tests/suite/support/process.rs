@@ -144,6 +144,15 @@ impl Server {
         Self { _processes: processes, folder, url: urls[0].clone(), admin: guest.key(ADMIN_KEY), guest }
     }
 
+    /// The same data under other settings.
+    pub fn restarted_with(self, config: &str) -> Self {
+        let folder = self.kill();
+        folder.write("stackgate.toml", config);
+        // A data directory follows new settings by itself. A collection has to be told.
+        is_solr().then(|| folder.run(&["rebuild", "--data", "data"]).ok());
+        Self::start_in(folder)
+    }
+
     pub fn kill(self) -> Folder {
         self.folder
     }

@@ -180,7 +180,10 @@ fn terms(text: &str, is_stemmed: bool) -> String {
 }
 
 pub(super) fn matching(source: &Source, test: &WordTest, form: Form, slop: u32) -> Result<Clause> {
-    let WordTest::Phrase(words) = test else { return patterns::expanding(&source.name, WRITTEN, test) };
+    let WordTest::Phrase(words) = test else {
+        let mark = if form == Form::Singular && source.is_stemmed { SINGULAR } else { WRITTEN };
+        return patterns::expanding(&source.name, mark, test);
+    };
     let indexed = |word: &String| match (form, source.is_stemmed) {
         (Form::Stem, true) => term(STEM, &analysis::stem(word)),
         (Form::Singular, true) => term(SINGULAR, word),
