@@ -29,7 +29,7 @@ mod template_json;
 mod time;
 
 pub(crate) use attributes::{DomainPattern, checked_domain};
-pub(crate) use dated_field::DatedField;
+pub(crate) use dated_field::{DatedField, Part as DatedPart};
 pub(crate) use evaluate::{Holding, Obstacle, Source, When};
 pub(crate) use flat::{FlatField, Spelling};
 pub(crate) use flat_edit::FlatEdit;
@@ -46,7 +46,7 @@ pub(crate) use policy::{Policy, identifier};
 pub(crate) use record::{Access, Agent, AgentKind, Applies, Grant, Origin, Period, PeriodKind, TemplateUse};
 pub(crate) use request::AccessRequest;
 pub(crate) use standing_grant::{Marks, StandingGrant};
-pub(crate) use stated::StatedAccess;
+pub(crate) use stated::{READING_ROLES, StatedAccess};
 pub(crate) use subject::Subject;
 pub(crate) use template::Template;
 pub(crate) use time::{Calendar, Deadline, Instant};
@@ -57,7 +57,7 @@ pub(crate) const RESTRICTED: &str = "restricted";
 /// The visibility that is whatever the parent's is.
 pub(crate) const FOLLOWS_PARENT: &str = "parent";
 pub(crate) const OWNER_ROLE: &str = "edit";
-const READ_ROLE: &str = "read";
+pub(crate) const READ_ROLE: &str = "read";
 pub(crate) const VISIBILITY_FIELD: &str = "visibility_ssi";
 pub(crate) const SUPPRESSED_FIELD: &str = "suppressed_bsi";
 /// Hydra's name for the parent.
@@ -65,4 +65,4 @@ pub(crate) const PARENT_FIELD: &str = "isGovernedBy_ssim";
 
 /// The groups that stand for an audience and not for named people, widest first, each with the
 /// visibility that it spells among a document's read groups.
-const AUDIENCES: [(&str, &str); 3] = [(PUBLIC, "open"), (REGISTERED, "authenticated"), ("campus", "campus")];
+pub(crate) const AUDIENCES: [(&str, &str); 3] = [(PUBLIC, "open"), (REGISTERED, "authenticated"), ("campus", "campus")];

@@ -166,7 +166,7 @@ impl Policy {
     }
 
     /// Whether `wider` gives everyone all that `visibility` does. What `parent` gives is not known here.
-    pub(super) fn is_within(&self, visibility: &str, wider: &str) -> bool {
+    pub(crate) fn is_within(&self, visibility: &str, wider: &str) -> bool {
         let is_given = |given: Holding<'_>| {
             let mut to_them = Holding::of_visibility(wider, self)
                 .filter(|each| each.is_for_the_public() || (each.kind, each.name) == (given.kind, given.name));

@@ -15,7 +15,7 @@ use crate::error::Result;
 use crate::fields::value;
 
 /// The roles whose audience groups spell a visibility.
-pub(super) const READING_ROLES: [&str; 2] = ["read", "download"];
+pub(crate) const READING_ROLES: [&str; 2] = ["read", "download"];
 
 /// One name in a flat access field.
 #[derive(Clone, Debug)]

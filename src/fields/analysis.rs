@@ -169,7 +169,7 @@ fn plain_spelling(character: char) -> Option<&'static str> {
 }
 
 /// Scripts whose words are not reliably set off by spaces: Han, kana and Hangul.
-fn is_unspaced(character: char) -> bool {
+pub(crate) fn is_unspaced(character: char) -> bool {
     matches!(character,
         '\u{1100}'..='\u{11ff}' | '\u{2e80}'..='\u{9fff}' | '\u{ac00}'..='\u{d7ff}' | '\u{f900}'..='\u{faff}'
         | '\u{ff66}'..='\u{ffdc}' | '\u{20000}'..='\u{3ffff}')

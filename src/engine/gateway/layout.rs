@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::clause::{Clause, Values};
 use super::column::Column;
 use super::containers::{Containers, Passed};
-use super::select::Document;
+use super::select::{Document, Select};
 use crate::access::{AgentKind, FlatField, Instant, PermissionSet};
 use crate::error::Result;
 use crate::fields::Field;
@@ -42,6 +42,14 @@ pub(super) trait Layout {
 
     /// Documents that exist only if what this layout remembers is out of date.
     fn overtaking(&self) -> Clause;
+
+    /// Adds facets that show what no document can, such as that one has been deleted.
+    fn watch(&self, _: &mut Select) {}
+
+    /// Whether those show that what this layout remembers is out of date.
+    fn is_overtaken(&self, _facets: &serde_json::Value) -> bool {
+        false
+    }
 
     /// A hit that the evaluator refused, with any others that are as likely to be wrong.
     fn in_doubt_with(&self, hit: DocKey, attempt: usize) -> Result<Clause>;

@@ -90,8 +90,9 @@ impl<'a> Attempt<'a> {
             let signs = select.uncached(&signs);
             select.facets.insert(GUARD.to_owned(), json!({"type": "query", "q": "*:*", "domain": {"query": [signs]}}));
         }
+        layout.watch(&mut select);
         let answer = select.run(self.client)?;
-        self.is_overtaken.set(count(&answer.facets[GUARD]) > 0);
+        self.is_overtaken.set(count(&answer.facets[GUARD]) > 0 || layout.is_overtaken(&answer.facets));
         match self.is_overtaken.get() {
             true => Err(ErrorCode::Unavailable.because("access changed during a search")),
             false => Ok(answer),

@@ -189,6 +189,8 @@ impl<'a> View<'a> {
             _ => Names::Passing(test),
         };
         any.push(self.guarded(held_by(&others)?, Permission::MANAGE.into())?);
-        Ok(Clause::any(any))
+        // Everyone else's filter has this already.
+        let understood = self.subject.holds_everything.then(|| self.layout.understood().cached());
+        Ok(Clause::all([Clause::any(any)].into_iter().chain(understood)))
     }
 }
