@@ -39,6 +39,6 @@ pub(crate) fn connect(urls: &[String], data: &Path, config: Config) -> Result<Co
     let schema = client.get("schema?wt=json")?["schema"].take();
     Ok(match schema["name"] == collection::SCHEMA_NAME {
         true => Connected { engine: Arc::new(collection::Collection::open(client, config)?), keeps_local_data: false },
-        false => Connected { engine: existing::open(client, &schema, data, config)?, keeps_local_data: true },
+        false => Connected { engine: existing::open(client, data, config)?, keeps_local_data: true },
     })
 }
