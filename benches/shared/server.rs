@@ -29,21 +29,30 @@ pub fn as_administrator() -> Headers {
 
 /// Resident memory that no file backs, such as heaps and stacks.
 pub fn heap_kilobytes(process: &Child) -> Option<u64> {
+    kilobytes(process, "RssAnon:")
+}
+
+/// One of the figures in Linux's status of a process.
+pub fn kilobytes(process: &Child, label: &str) -> Option<u64> {
     let status = std::fs::read_to_string(format!("/proc/{}/status", process.id())).ok()?;
-    status.lines().find_map(|line| line.strip_prefix("RssAnon:"))?.split_whitespace().next()?.parse().ok()
+    status.lines().find_map(|line| line.strip_prefix(label))?.split_whitespace().next()?.parse().ok()
 }
 
 pub struct Server {
     pub process: Child,
-    url: String,
+    pub url: String,
     agent: ureq::Agent,
 }
 
 impl Server {
     pub fn stackgate(scratch: &Path, data: &Path, config: &str) -> Outcome<Self> {
+        Self::stackgate_with(scratch, data, config, &[])
+    }
+
+    pub fn stackgate_with(scratch: &Path, data: &Path, config: &str, options: &[&str]) -> Outcome<Self> {
         std::fs::write(scratch.join("server.toml"), config)?;
         let mut command = Command::new(env!("CARGO_BIN_EXE_stackgate"));
-        command.args(["serve", "--config", "server.toml", "--listen", "127.0.0.1:0", "--data"]).arg(data);
+        command.args(["serve", "--config", "server.toml", "--listen", "127.0.0.1:0", "--data"]).arg(data).args(options);
         Self::start(command.current_dir(scratch).env("STACKGATE_ADMIN_KEY", ADMIN_KEY))
     }
 
@@ -56,9 +65,10 @@ impl Server {
             .max_idle_connections(MOST_CONNECTIONS)
             .max_idle_connections_per_host(MOST_CONNECTIONS);
         let process = command.stdout(Stdio::piped()).spawn()?;
-        let (mut server, mut line) = (Self { process, url: String::new(), agent: agent.build().into() }, String::new());
-        BufReader::new(server.process.stdout.as_mut().ok_or("no output")?).read_line(&mut line)?;
-        let url = line.trim().strip_prefix("Listening on ").ok_or("the server did not start")?;
+        let mut server = Self { process, url: String::new(), agent: agent.build().into() };
+        let mut lines = BufReader::new(server.process.stdout.as_mut().ok_or("no output")?).lines();
+        let url = lines.find_map(|line| Some(line.ok()?.strip_prefix("Listening on ")?.to_owned()));
+        let url = url.ok_or("the server did not start")?;
         server.url = url.trim_end_matches("/solr").to_owned();
         Ok(server)
     }

@@ -33,7 +33,7 @@ fn set_public(side: &Side, id: &str, is_public: bool) -> Outcome<Duration> {
 }
 
 /// Documents that a guest finds only because `public` reads them.
-fn public_ids(catalogue: &Catalogue, count: usize) -> Vec<&str> {
+pub fn public_ids(catalogue: &Catalogue, count: usize) -> Vec<&str> {
     let public = catalogue.samples.iter().filter(|record| {
         let open = record.keys().filter(|field| field.ends_with("_access_group_ssim"));
         open.filter(|field| texts(record, field).any(|group| group == "public")).eq([READ_GROUPS])
@@ -42,7 +42,7 @@ fn public_ids(catalogue: &Catalogue, count: usize) -> Vec<&str> {
 }
 
 /// Median milliseconds.
-fn close_and_open(side: &Side, ids: &[&str]) -> Outcome<f64> {
+pub fn close_and_open(side: &Side, ids: &[&str]) -> Outcome<f64> {
     let changes = ids.iter().flat_map(|id| [false, true].map(|is_public| set_public(side, id, is_public)));
     let times: Vec<Duration> = changes.collect::<Outcome<_>>()?;
     if times.is_empty() { Err("no record is public".into()) } else { Ok(median_microseconds(times) / 1e3) }

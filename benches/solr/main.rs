@@ -5,9 +5,11 @@ mod agreement;
 mod catalogue;
 mod changes;
 mod chart;
+mod collection;
 mod drive;
 mod filter;
 mod footprint;
+mod gateway;
 mod generated;
 mod growth;
 mod loading;
@@ -104,12 +106,21 @@ fn compare(trial: &Trial<'_>, is_seeded: bool) -> Outcome<Report> {
     if begins(Part::AccessCost, &mut report) {
         access_cost::compare(&Side::stackgate(trial.home)?, trial, mix, &mut report)?;
     }
-    if ![Part::Searches, Part::Footprint, Part::Change, Part::Latency, Part::Template].into_iter().any(wants) {
+    if begins(Part::Collection, &mut report) {
+        collection::compare(trial, mix, &mut report)?;
+    }
+    if ![Part::Searches, Part::Gateway, Part::Footprint, Part::Change, Part::Latency, Part::Template]
+        .into_iter()
+        .any(wants)
+    {
         return Ok(report);
     }
     let mut pair = Pair::start(trial, mix, &mut report)?;
     if begins(Part::Searches, &mut report) {
         pair.compare_rates(trial, mix, &mut report)?;
+    }
+    if begins(Part::Gateway, &mut report) {
+        gateway::compare(&pair, trial, mix, &mut report)?;
     }
     // Before any write, whose leftovers would slow a start.
     if begins(Part::Footprint, &mut report) {

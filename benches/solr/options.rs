@@ -52,11 +52,14 @@ pub enum Part {
     Template,
     Footprint,
     Growth,
+    Gateway,
+    /// Only if it is named
+    Collection,
 }
 
 impl Options {
     pub fn wants(&self, part: Part) -> bool {
-        self.only.is_empty() || self.only.contains(&part)
+        (self.only.is_empty() && part != Part::Collection) || self.only.contains(&part)
     }
 
     pub fn time(&self) -> Duration {

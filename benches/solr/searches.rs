@@ -7,7 +7,7 @@ use crate::report::{Report, Row, Target};
 use crate::side::{AMPLE_HEAP_MEGABYTES, Side};
 use crate::{Outcome, Trial, agreement};
 
-const CHECKED_VISITS: usize = 8;
+pub const CHECKED_VISITS: usize = 8;
 /// More than a server gets through while it warms.
 const WARMING_VISITS: usize = 10_000;
 /// A JVM warms for this many times the length of a measurement.
@@ -86,11 +86,7 @@ impl Pair {
         }
         [signed_in, unchanged, guests].into_iter().for_each(|row| report.add(row));
         let visits = mix.visits(trial.visits_at(self.solr_rate / 2.0));
-        let (ours, theirs) = (mean_times(&self.stackgate, &visits)?, mean_times(&self.solr, &visits)?);
-        let each =
-            (0..KINDS.len()).map(|kind| format!("| {} | {:.2} | {:.2} |", KINDS[kind], ours[kind], theirs[kind]));
-        let head = "| Mean milliseconds, for one client | Stackgate | Solr |\n|---|---:|---:|";
-        report.note(each.fold(head.to_owned(), |table, line| format!("{table}\n{line}")));
+        report.note(times_by_kind([("Stackgate", &self.stackgate), ("Solr", &self.solr)], &visits)?);
         Ok(())
     }
 }
@@ -103,6 +99,14 @@ pub fn warm(side: &Side, mix: &mut Mix<'_>, trial: &Trial<'_>) -> Outcome<f64> {
         latest = rate_within(side, &mix.visits(enough), trial.options.time())?;
     }
     Ok(latest.max(SLOWEST_RATE))
+}
+
+/// A table of two named sides.
+pub fn times_by_kind([(one, ours), (other, theirs)]: [(&str, &Side); 2], visits: &[Visit]) -> Outcome<String> {
+    let (ours, theirs) = (mean_times(ours, visits)?, mean_times(theirs, visits)?);
+    let each = (0..KINDS.len()).map(|kind| format!("| {} | {:.2} | {:.2} |", KINDS[kind], ours[kind], theirs[kind]));
+    let head = format!("| Mean milliseconds, for one client | {one} | {other} |\n|---|---:|---:|");
+    Ok(each.fold(head, |table, line| format!("{table}\n{line}")))
 }
 
 fn mean_times(side: &Side, visits: &[Visit]) -> Outcome<[f64; KINDS.len()]> {

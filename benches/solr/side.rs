@@ -7,7 +7,7 @@ use serde_json::Value;
 
 use crate::Outcome;
 use crate::filter::Filter;
-use crate::mix::{Caller, path, with};
+use crate::mix::{CORE, Caller, path, with};
 use crate::shared::server::{Headers, Server, as_administrator, heap_kilobytes, speaking_for};
 
 pub const AMPLE_HEAP_MEGABYTES: u32 = 4096;
@@ -56,6 +56,11 @@ pub fn prepare_solr() -> Outcome<()> {
     if status.success() { Ok(()) } else { Err("Solr could not be fetched".into()) }
 }
 
+pub fn start_cluster() -> Outcome<Server> {
+    let mut command = Command::new(Path::new(LAUNCHER).with_file_name("cloud"));
+    Server::start(command.env("SOLR_HEAP", format!("{AMPLE_HEAP_MEGABYTES}m")).env("SOLR_OPTS", SOLR_OPTIONS))
+}
+
 impl Side {
     pub fn solr(home: &Home, heap_megabytes: u32, filter: Filter) -> Outcome<Self> {
         let mut command = Command::new(LAUNCHER);
@@ -65,7 +70,28 @@ impl Side {
     }
 
     pub fn stackgate(home: &Home) -> Outcome<Self> {
-        let server = Server::stackgate(&home.0, &home.of_stackgate(), SAMVERA_RULES)?;
+        Self::with_a_key(Server::stackgate(&home.0, &home.of_stackgate(), SAMVERA_RULES)?)
+    }
+
+    /// In front of the core that `solr` serves.
+    pub fn gateway(home: &Home, solr: &Self) -> Outcome<Self> {
+        let (core, data) = (format!("{}{CORE}", solr.server.url), home.0.join("gateway"));
+        Self::with_a_key(Server::stackgate_with(&home.0, &data, SAMVERA_RULES, &["--solr", &core])?)
+    }
+
+    /// The only writer to a new collection, on one node of a cluster.
+    pub fn collection(home: &Home, cluster: &Server) -> Outcome<Self> {
+        let (node, _) = cluster.url.split_once(',').ok_or("the cluster has only one node")?;
+        let collection = ["--solr", &format!("{node}/catalogue")];
+        let mut init = Command::new(env!("CARGO_BIN_EXE_stackgate"));
+        let made = init.args(["solr", "init"]).args(collection).output()?;
+        if !made.status.success() {
+            return Err(String::from_utf8_lossy(&made.stderr).into());
+        }
+        Self::with_a_key(Server::stackgate_with(&home.0, &home.0, SAMVERA_RULES, &collection)?)
+    }
+
+    fn with_a_key(server: Server) -> Outcome<Self> {
         let search_key = server.search_key(&format!("benchmark-{:x}", fastrand::u64(..)))?;
         Ok(Self { server, kind: Kind::Stackgate { search_key, filter: None } })
     }

@@ -59,9 +59,7 @@ impl Exchange {
         self.parameters.finish()?;
         let finished = off_thread(move || {
             let (gate, caller) = (&self.server.gate, &self.credential.caller);
-            if caller.key.is_some() {
-                gate.engine.read(None, |_, records| check_not_revoked(records, caller))?;
-            }
+            check_not_revoked(caller, |digest| Ok(gate.engine.keys().scopes(digest)?.is_some()))?;
             work(gate, caller)
         });
         Ok(finished.await?)

@@ -35,7 +35,7 @@ impl Stackgate {
         let caller = &self.vetted(caller)?;
         Author::check_writes(caller)?;
         self.engine.write(needs, |reading, records, transaction| {
-            super::keys::check_not_revoked(records, caller)?;
+            super::keys::check_not_revoked(caller, |digest| records.has_key(digest))?;
             let mut batch = Batch {
                 ancestry: Ancestry::new(records),
                 transaction,

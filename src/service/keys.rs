@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::{ErrorCode, Result};
 use crate::identity::{Caller, KeyDigest, Scope, new_secret};
-use crate::store::{KeyRecord, KeyStore, Records};
+use crate::store::{KeyRecord, KeyStore};
 use crate::wording::quoted;
 
 const LONGEST_KEY_NAME: usize = 100;
@@ -61,8 +61,8 @@ impl<'a> KeyRing<'a> {
 }
 
 /// A request can wait long for its body or its turn, and its key must still be good when it runs.
-pub(crate) fn check_not_revoked(records: &dyn Records, caller: &Caller) -> Result<()> {
-    match caller.key.map(|digest| records.has_key(digest)).transpose()? {
+pub(crate) fn check_not_revoked(caller: &Caller, has_key: impl FnOnce(KeyDigest) -> Result<bool>) -> Result<()> {
+    match caller.key.map(has_key).transpose()? {
         Some(false) => Err(ErrorCode::BadCredential.because("this key is not valid")),
         Some(true) | None => Ok(()),
     }

@@ -25,7 +25,7 @@ impl Stackgate {
         check_is_administrator(caller, "changing a role")?;
         let refuse = |cause: String| ErrorCode::BadAccess.because(cause).at(format!("role {}", quoted(name)));
         self.engine.write(WriteNeeds::CurrentIndex, |reading, records, transaction| {
-            super::keys::check_not_revoked(records, caller)?;
+            super::keys::check_not_revoked(caller, |digest| records.has_key(digest))?;
             let rules = reading.rules();
             identifier(name).map_err(refuse)?;
             let given = permissions.map(|names| rules.policy.role_of(names)).transpose().map_err(refuse)?;

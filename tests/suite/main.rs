@@ -7,6 +7,7 @@ mod currency;
 mod dates;
 mod durability;
 mod formats;
+mod gateway;
 mod identity;
 mod inheritance;
 mod own_rules;

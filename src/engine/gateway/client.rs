@@ -120,7 +120,8 @@ impl Client {
                 break;
             }
         }
-        failures.dedup_by(|one, other| one.message == other.message);
+        // Each starts with its node's address.
+        failures.dedup_by_key(|failure| failure.message.split_once(": ").map(|(_, cause)| cause.to_owned()));
         Err(Failure {
             status: failures.last().and_then(|failure| failure.status),
             message: Vec::from_iter(failures.into_iter().map(|failure| failure.message)).join("; "),

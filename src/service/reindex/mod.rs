@@ -115,7 +115,7 @@ impl Stackgate {
         let ReindexRequest { template, dry_run, adopt } = request.clone();
         let id = random_hex::<12>()?;
         self.engine.write(WriteNeeds::Records, |reading, records, transaction| {
-            super::keys::check_not_revoked(records, caller)?;
+            super::keys::check_not_revoked(caller, |digest| records.has_key(digest))?;
             let container = Ancestry::new(records).get(&template)?;
             let author = Author::new(caller, reading);
             author.check_manages(&container)?;

@@ -6,9 +6,16 @@ import java.net.http.HttpResponse;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
+import java.security.GeneralSecurityException;
+import java.security.KeyFactory;
+import java.security.KeyStore;
+import java.security.cert.Certificate;
+import java.security.cert.CertificateFactory;
+import java.security.spec.PKCS8EncodedKeySpec;
 import java.util.Comparator;
 import java.util.List;
 import java.util.stream.Stream;
+import org.apache.solr.client.solrj.embedded.SSLConfig;
 import org.apache.solr.embedded.JettyConfig;
 import org.apache.solr.embedded.JettySolrRunner;
 
@@ -52,17 +59,38 @@ public final class Oracle {
     layOut(conf, home, cores);
 
     // This runner binds to 127.0.0.1 only.
-    var config = JettyConfig.builder().setPort(port).stopAtShutdown(false).build();
-    var solr = new JettySolrRunner(home.toString(), config);
+    var config = JettyConfig.builder().setPort(port).stopAtShutdown(false);
+    boolean secure = Files.exists(home.resolve("key.der"));
+    if (secure) {
+      config.withSSLConfig(tls(home));
+    }
+    var solr = new JettySolrRunner(home.toString(), config.build());
     Runtime.getRuntime().addShutdownHook(new Thread(() -> stop(solr, home, temporary)));
     solr.start();
 
-    String url = "http://127.0.0.1:" + solr.getLocalPort() + "/solr";
-    for (String core : cores) {
+    String url = (secure ? "https" : "http") + "://127.0.0.1:" + solr.getLocalPort() + "/solr";
+    // This client has neither the password nor the authority's certificate.
+    for (String core : secure ? List.<String>of() : cores) {
       ping(url + "/" + core);
     }
     System.out.println("Listening on " + url);
     Thread.currentThread().join();
+  }
+
+  private static SSLConfig tls(Path home) throws IOException, GeneralSecurityException {
+    var encoded = new PKCS8EncodedKeySpec(Files.readAllBytes(home.resolve("key.der")));
+    var store = KeyStore.getInstance("PKCS12");
+    String password = "unguarded";
+    Path file = home.resolve("keys.p12");
+    try (var in = Files.newInputStream(home.resolve("certificate.der"));
+        var out = Files.newOutputStream(file)) {
+      Certificate[] chain = {CertificateFactory.getInstance("X.509").generateCertificate(in)};
+      store.load(null, null);
+      store.setKeyEntry(
+          "solr", KeyFactory.getInstance("EC").generatePrivate(encoded), password.toCharArray(), chain);
+      store.store(out, password.toCharArray());
+    }
+    return new SSLConfig(true, false, file.toString(), password, null, null);
   }
 
   /** Each config set gets its own copy of the shared files, so it can be uploaded whole. */

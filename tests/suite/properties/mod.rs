@@ -9,7 +9,7 @@ mod generate;
 mod model;
 mod one_evaluator;
 mod reposting;
-mod run;
+pub mod run;
 mod seal;
 mod solr_seal;
 mod trees;

@@ -62,8 +62,10 @@ fn hidden_documents_and_fields_change_no_answer_on_solrs_routes() {
             let visible = Server::start(SETTINGS, &seen_by(&person));
             for pattern in REQUESTS.iter().chain(&REQUESTS) {
                 let (request, core) = (filled(pattern, &mut generator), generator.pick(&["blacklight", "hyrax"]));
-                let is_ranked = is_solr() && request.contains("?q=") | request.contains(" q=") && !request.contains("sort=");
-                let request = if is_ranked && !request.starts_with("suggest") { request + " & sort=id asc" } else { request };
+                let is_ranked =
+                    is_solr() && request.contains("?q=") | request.contains(" q=") && !request.contains("sort=");
+                let request =
+                    if is_ranked && !request.starts_with("suggest") { request + " & sort=id asc" } else { request };
                 run.step = step;
                 run.doing(format!("{person:?} asks {core} {request}"));
                 let ask = |server: &Server, person: &Person| {

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::support::{Server, assert_mentions};
+use crate::support::{Core, Server, assert_mentions, is_solr};
 
 fn catalogue() -> [Value; 5] {
     let (open, closed) = (["public"], ["donors"]);
@@ -18,12 +18,17 @@ fn catalogue() -> [Value; 5] {
 /// A guest gets just what an index of the two public records gives, and a superuser gets more.
 #[track_caller]
 fn assert_sealed(requests: &[&str]) {
-    let (all, public) = (Server::start("", &catalogue()), Server::start("", &catalogue()[..2]));
-    for request in requests {
-        let answer = all.guest.ask_solr("core", request).comparable();
-        assert_eq!(answer.0, 200, "{request}: {}", answer.1);
-        assert_eq!(answer, public.guest.ask_solr("core", request).comparable(), "{request}");
-        assert_ne!(answer, all.user("root").groups(&["admin"]).ask_solr("core", request).comparable(), "{request}");
+    let held = |documents: &[Value]| Server::start("", documents);
+    let posted_straight_to_solr = |documents: &[Value]| Core::of(documents).serve("");
+    let starts: [&dyn Fn(&[Value]) -> Server; 2] = [&held, &posted_straight_to_solr];
+    for start in &starts[..if is_solr() { 2 } else { 1 }] {
+        let (all, public) = (start(&catalogue()), start(&catalogue()[..2]));
+        for request in requests {
+            let answer = all.guest.ask_solr("core", request).comparable();
+            assert_eq!(answer.0, 200, "{request}: {}", answer.1);
+            assert_eq!(answer, public.guest.ask_solr("core", request).comparable(), "{request}");
+            assert_ne!(answer, all.user("root").groups(&["admin"]).ask_solr("core", request).comparable(), "{request}");
+        }
     }
 }
 

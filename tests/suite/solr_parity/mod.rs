@@ -40,20 +40,10 @@ mod relevance;
 mod request;
 mod ucla;
 
-use std::io::Read;
-
 use icu_normalizer::ComposingNormalizerBorrowed;
 use serde_json::Value;
 
-/// A file of JSON lines among the catalogues, which may be compressed.
-fn text_of(name: &str) -> String {
-    let (bytes, mut text) = (std::fs::read(crate::support::catalogue(name)).unwrap(), String::new());
-    match name.ends_with(".gz") {
-        true => flate2::read::GzDecoder::new(&bytes[..]).read_to_string(&mut text).unwrap(),
-        false => (&bytes[..]).read_to_string(&mut text).unwrap(),
-    };
-    text
-}
+use crate::support::text_of;
 
 /// In NFC.
 fn records(lines: &str) -> Vec<Value> {

@@ -8,7 +8,7 @@ use parking_lot::Mutex;
 use stackgate::{Caller, Config, ErrorCode, SearchRequest, Stackgate};
 use tempfile::TempDir;
 
-use super::{Client, Folder, encoded};
+use super::{Client, Cloud, Folder, encoded};
 
 const NODES_VARIABLE: &str = "STACKGATE_TEST_SOLR";
 /// Making a collection takes seconds, so each is emptied for a later test.
@@ -63,16 +63,19 @@ pub struct Collection {
 
 impl Collection {
     pub fn new() -> Self {
-        static MADE: AtomicUsize = AtomicUsize::new(0);
-        let nodes = std::env::var(NODES_VARIABLE).expect("run this test through tests/interop/gateway");
+        let nodes = std::env::var(NODES_VARIABLE).unwrap_or_else(|_| Cloud::shared().addresses());
         let (nodes, spare) = (Vec::from_iter(nodes.split(',').map(str::to_owned)), SPARE.lock().pop());
-        let fresh = || format!("test-{}-{}", std::process::id(), MADE.fetch_add(1, Ordering::Relaxed));
-        let collection = Self { name: spare.clone().unwrap_or_else(fresh), nodes };
+        let collection = Self { name: spare.clone().unwrap_or_else(Self::unused_name), nodes };
         if spare.is_some() {
             collection.solr().send("POST", "/update?softCommit=true", r#"{"delete": {"query": "*:*"}}"#).ok();
         }
         Folder::new().run(&["solr", "init", "--solr", &collection.urls(), "--shards", "2", "--replicas", "2"]).ok();
         collection
+    }
+
+    pub fn unused_name() -> String {
+        static MADE: AtomicUsize = AtomicUsize::new(0);
+        format!("test-{}-{}", std::process::id(), MADE.fetch_add(1, Ordering::Relaxed))
     }
 
     /// As `--solr` takes them.

@@ -1,22 +1,27 @@
 //! Ways to reach Stackgate from a test: as a library, as a command and as a server.
 
 mod back_end;
+mod certificates;
 mod client;
+mod cloud;
 mod library;
 mod process;
 mod sharing;
 mod solr;
 
+use std::io::Read;
 use std::path::PathBuf;
 
 use serde_json::Value;
 
 pub use back_end::{Collection, Data, is_solr, with_small_containers};
+pub use certificates::Certificates;
 pub use client::{Client, Reply, encoded};
+pub use cloud::Cloud;
 pub use library::Library;
 pub use process::{ADMIN_KEY, Folder, Outcome, Process, Server};
 pub use sharing::{assert_has, doc, matching, squeezed};
-pub use solr::Solr;
+pub use solr::{Core, Solr};
 
 pub const NONE: [&str; 0] = [];
 
@@ -25,6 +30,16 @@ pub fn catalogue(name: &str) -> PathBuf {
     let folder =
         std::env::var_os("STACKGATE_CATALOGUES").expect("STACKGATE_CATALOGUES must name the catalogues' folder");
     std::path::absolute(folder).unwrap().join(name)
+}
+
+/// One of those files, which may be compressed.
+pub fn text_of(name: &str) -> String {
+    let (bytes, mut text) = (std::fs::read(catalogue(name)).unwrap(), String::new());
+    match name.ends_with(".gz") {
+        true => flate2::read::GzDecoder::new(&bytes[..]).read_to_string(&mut text).unwrap(),
+        false => (&bytes[..]).read_to_string(&mut text).unwrap(),
+    };
+    text
 }
 
 pub fn json_lines(records: &[Value]) -> String {

@@ -136,9 +136,26 @@ impl Server {
     }
 
     pub fn start_in(folder: Folder) -> Self {
-        let mut command = folder.command(&["serve", "--data", "data", "--listen", "127.0.0.1:0"]);
-        command.env("STACKGATE_ADMIN_KEY", ADMIN_KEY);
-        let mut processes = Vec::from_iter((0..if is_solr() { 2 } else { 1 }).map(|_| Process::start(&mut command)));
+        let command = folder.command(&["serve", "--data", "data"]);
+        Self::running(folder, command, if is_solr() { 2 } else { 1 })
+    }
+
+    /// One process in front of Solr, whichever back end other tests are on. It keeps a [`Self::log`].
+    pub fn in_front_of(urls: &str, config: &str) -> Self {
+        let folder = Folder::new();
+        folder.write("stackgate.toml", config);
+        let mut command = folder.command(&["serve", "--solr", urls]);
+        command.stderr(std::fs::File::create(folder.path("log")).unwrap());
+        Self::running(folder, command, 1)
+    }
+
+    pub fn log(&self) -> String {
+        std::fs::read_to_string(self.folder.path("log")).unwrap()
+    }
+
+    pub fn running(folder: Folder, mut command: Command, processes: usize) -> Self {
+        command.args(["--listen", "127.0.0.1:0"]).env("STACKGATE_ADMIN_KEY", ADMIN_KEY);
+        let mut processes = Vec::from_iter((0..processes).map(|_| Process::start(&mut command)));
         let urls = Vec::from_iter(processes.iter_mut().map(Process::url));
         let guest = Client::by_turns(&urls);
         Self { _processes: processes, folder, url: urls[0].clone(), admin: guest.key(ADMIN_KEY), guest }

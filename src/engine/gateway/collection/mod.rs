@@ -108,7 +108,7 @@ impl Engine for Collection {
 
     fn run_read(&self, as_of: Option<Instant>, read: Read<'_>) -> Result<()> {
         let state = self.states.read(&self.cluster)?;
-        state.known.check_is_whole()?;
+        state.known.check_is_whole().and(state.known.check_fits())?;
         read(
             &state.known.reading(state.lease.sequence, as_of.unwrap_or_else(|| self.now())),
             &Ledger::new(&self.cluster, &state, None),

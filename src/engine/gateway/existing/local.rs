@@ -67,7 +67,7 @@ pub(super) struct Changes<'a>(pub &'a Connection);
 fn read_only<T>() -> Result<T> {
     Err(ErrorCode::Forbidden.because(
         "this server only reads an existing Solr core; make the change in the application that indexes the core, \
-         or move to an index of Stackgate's own with `stackgate import solr`",
+         or move to an index of Stackgate's own with `stackgate import --from-solr`",
     ))
 }
 

@@ -10,7 +10,7 @@ use crate::fields::{ID_FIELD, VERSION_FIELD};
 use crate::wording::quoted;
 
 pub(super) const READ_GROUPS: [&str; 2] = ["read_access_group_ssim", "read_access_group"];
-const OTHERWISE: &str = "or copy the core into an index of Stackgate's own with `stackgate import solr`";
+const OTHERWISE: &str = "or copy the core into an index of Stackgate's own with `stackgate import --from-solr`";
 
 /// Every field from which access is read, with the types that it can have.
 pub(super) fn access_fields(policy: &Policy) -> BTreeMap<String, &'static [Class]> {

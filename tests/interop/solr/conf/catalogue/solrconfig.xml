@@ -13,6 +13,6 @@
     <enableLazyFieldLoading>true</enableLazyFieldLoading>
   </query>
   <requestHandler name="/select" class="solr.SearchHandler">
-    <arr name="components"><str>query</str><str>facet</str></arr>
+    <arr name="components"><str>query</str><str>facet</str><str>facet_module</str></arr>
   </requestHandler>
 </config>
