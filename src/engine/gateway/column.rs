@@ -17,6 +17,8 @@ pub(super) struct Column {
     /// The documents whose value counts.
     pub applies: Clause,
     pub has_many: bool,
+    /// Solr picks one of many values only from doc values, so without those all are read.
+    pub has_doc_values: bool,
     pub missing: Missing,
 }
 
@@ -82,7 +84,14 @@ impl Spelling {
 
 impl Column {
     pub(super) fn new(name: impl Into<String>, spelling: Spelling) -> Self {
-        Self { name: name.into(), spelling, applies: Clause::Everything, has_many: true, missing: Missing::Last }
+        Self {
+            name: name.into(),
+            spelling,
+            applies: Clause::Everything,
+            has_many: true,
+            has_doc_values: true,
+            missing: Missing::Last,
+        }
     }
 
     pub(super) fn matching(&self, test: &ValueTest) -> Result<Clause> {
@@ -115,12 +124,12 @@ impl Column {
         }
     }
 
-    /// The function that gives what a document sorts by.
-    pub(super) fn sort_value(&self, descending: bool) -> String {
-        match (self.has_many, descending) {
-            (false, _) => format!("field({})", self.name),
-            (true, false) => format!("field({},min)", self.name),
-            (true, true) => format!("field({},max)", self.name),
+    /// The function that gives what a document sorts by, unless that has to come from its stored values.
+    pub(super) fn sort_value(&self, descending: bool) -> Option<String> {
+        let end = if descending { "max" } else { "min" };
+        match self.has_many {
+            false => Some(format!("field({})", self.name)),
+            true => self.has_doc_values.then(|| format!("field({},{end})", self.name)),
         }
     }
 }

@@ -62,6 +62,8 @@ public final class Oracle {
     var config = JettyConfig.builder().setPort(port).stopAtShutdown(false);
     boolean secure = Files.exists(home.resolve("key.der"));
     if (secure) {
+      // The runner heeds TLS settings only in this mode.
+      System.setProperty("jetty.testMode", "true");
       config.withSSLConfig(tls(home));
     }
     var solr = new JettySolrRunner(home.toString(), config.build());

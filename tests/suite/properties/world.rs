@@ -10,7 +10,7 @@ use stackgate::{Batch, Caller, Config, ErrorCode, Stackgate};
 use super::generate::{Generator, MISSING_ID};
 use super::model::{Model, Operation, Person, SETTINGS, Time, Write, system_time};
 use super::run::Run;
-use crate::support::{Data, with_small_containers};
+use crate::support::{Data, with_exact_facets, with_small_containers};
 
 pub struct World {
     pub gate: Stackgate,
@@ -22,8 +22,11 @@ pub struct World {
 
 impl World {
     pub fn new(caches: bool) -> Self {
-        let settings =
-            if caches { with_small_containers(SETTINGS) } else { format!("cache_megabytes = 0\n{SETTINGS}") };
+        let settings = if caches {
+            with_small_containers(SETTINGS)
+        } else {
+            with_exact_facets(&format!("cache_megabytes = 0\n{SETTINGS}"))
+        };
         let config = Config::from_toml(&settings).unwrap();
         let clock = Arc::new(AtomicU64::new(0));
         let hands = Arc::clone(&clock);

@@ -18,9 +18,14 @@ pub fn is_solr() -> bool {
     std::env::var_os(NODES_VARIABLE).is_some()
 }
 
+/// Wider than any test's facet, so that each can be compared with the model's.
+pub fn with_exact_facets(config: &str) -> String {
+    if is_solr() { format!("{config}\n[gateway]\nfacet_margin = 5000\n") } else { config.to_owned() }
+}
+
 /// So few that tests meet containers of both kinds.
 pub fn with_small_containers(config: &str) -> String {
-    if is_solr() { format!("{config}\n[gateway]\nlarge_container = 4\n") } else { config.to_owned() }
+    with_exact_facets(config) + if is_solr() { "large_container = 4\n" } else { "" }
 }
 
 /// Where one test's documents are.

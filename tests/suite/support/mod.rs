@@ -14,7 +14,7 @@ use std::path::PathBuf;
 
 use serde_json::Value;
 
-pub use back_end::{Collection, Data, is_solr, with_small_containers};
+pub use back_end::{Collection, Data, is_solr, with_exact_facets, with_small_containers};
 pub use certificates::Certificates;
 pub use client::{Client, Reply, encoded};
 pub use cloud::Cloud;

@@ -95,7 +95,12 @@ impl Survey {
             Class::Number | Class::Date => Missing::AsZero,
             _ => Missing::Elsewhere,
         };
-        Some(Column { has_many: declared.has_many, missing, ..Column::new(&field.name, spelling) })
+        Some(Column {
+            has_many: declared.has_many,
+            has_doc_values: declared.has_doc_values,
+            missing,
+            ..Column::new(&field.name, spelling)
+        })
     }
 
     pub(super) fn searched(&self, named: Option<&Field>) -> Vec<Source> {

@@ -74,11 +74,16 @@ impl Listing {
         };
         let mut facet = json!({"type": "terms", "field": column.name, "limit": limit, "sort": sort, "facet": within});
         let seen = column.applies.and(view.holding(field.requires)?);
+        // Each shard offers its own commonest, and the others are then asked for their counts of those.
+        let is_merged = order == ValueOrder::Commonest && !view.layout.has_one_shard();
+        let margin = json!(view.searcher.reading.rules().gateway.facet_margin);
         let optional = [
             prefix.filter(|prefix| !prefix.is_empty()).map(|prefix| ("prefix", json!(prefix))),
             is_words.then(|| ("method", json!("stream"))),
             is_words.then(|| ("cacheDf", json!(-1))),
-            (order == ValueOrder::Commonest && !view.layout.has_one_shard()).then(|| ("refine", json!(true))),
+            is_merged.then(|| ("refine", json!(true))),
+            is_merged.then(|| ("overrequest", margin.clone())),
+            is_merged.then_some(("overrefine", margin)),
             (seen != Clause::Everything).then(|| ("domain", json!({"filter": select.text(&seen)}))),
         ];
         optional.into_iter().flatten().for_each(|(key, value)| facet[key] = value);

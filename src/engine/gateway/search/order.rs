@@ -7,14 +7,14 @@ use std::sync::Arc;
 
 use serde_json::Value;
 
-use super::listing::derived_values;
+use super::listing::{all_values, derived_values};
 use super::view::View;
 use crate::engine::gateway::clause::Clause;
 use crate::engine::gateway::column::{Column, Missing, Spelling};
 use crate::engine::gateway::layout::FieldValues;
 use crate::engine::gateway::select::{Document, Select};
-use crate::error::{ErrorCode, Result};
-use crate::fields::FieldKind;
+use crate::error::{Error, ErrorCode, Result};
+use crate::fields::{Field, FieldKind, value};
 use crate::query::{Position, SortBy, SortKey, SortValue, ValueTest};
 
 const MOST_PARTS: usize = 512;
@@ -45,13 +45,13 @@ impl<'a> Order<'a> {
     pub(super) fn new(view: &View<'_>, sort: &'a [SortKey], flat_score: Option<f32>) -> Result<Self> {
         let everything = Part { filter: Clause::Everything, keys: Vec::new() };
         let mut order = Self { whole: Some((everything.clone(), Clause::Nothing)), parts: vec![everything] };
-        for key in sort {
-            let Cases { cases, usual } = Cases::of(view, key, flat_score)?;
+        for (position, key) in sort.iter().enumerate() {
+            let Cases { cases, usual } = Cases::of(view, key, &sort[..position], flat_score)?;
             order.whole = order.whole.zip(usual).map(|((part, wrong), (source, also_wrong))| {
                 (part.then(key, (Clause::Everything, source)), wrong.or(also_wrong))
             });
             if order.parts.len() * cases.len() > MOST_PARTS {
-                return Err(ErrorCode::BadQuery.because("sort: these keys have too many cases for Solr; use fewer"));
+                return Err(too_many_cases());
             }
             let split = order.parts.iter().flat_map(|part| cases.iter().map(|case| part.then(key, case.clone())));
             order.parts = split.filter(|part| part.filter != Clause::Nothing).collect();
@@ -67,7 +67,7 @@ struct Cases {
 }
 
 impl Cases {
-    fn of(view: &View<'_>, key: &SortKey, flat_score: Option<f32>) -> Result<Self> {
+    fn of(view: &View<'_>, key: &SortKey, earlier: &[SortKey], flat_score: Option<f32>) -> Result<Self> {
         let always = |source: Source| Self {
             cases: vec![(Clause::Everything, source.clone())],
             usual: Some((source, Clause::Nothing)),
@@ -83,24 +83,15 @@ impl Cases {
             SortBy::Field(field) => field,
         };
         let missing = Source::Same(key.missing_as.clone());
-        let FieldValues::In(column) = view.layout.values(field) else {
-            let (mut values, mut cases) = (derived_values(view, field)?, Vec::new());
-            if values.is_empty() {
-                return Ok(always(missing));
+        let column = match view.layout.values(field) {
+            FieldValues::In(_) if !view.layout.has_one_shard() && is_the_other_end(key, earlier) => {
+                return Self::by_value(view, key, field, all_values(view, &[], field)?);
             }
-            if key.descending {
-                values.reverse();
-            }
-            for (position, bytes) in values.iter().enumerate() {
-                let earlier = ValueTest::AnyOf(values[..position].iter().cloned().collect());
-                let earlier = view.matching(field, &earlier)?.only_if(field.multiple);
-                cases.push((
-                    view.matching(field, &ValueTest::Equals(bytes.clone()))?.without(earlier),
-                    Source::Same(Some(bytes.clone())),
-                ));
-            }
-            cases.push((view.matching(field, &ValueTest::ANY)?.negated(), missing));
-            return Ok(Self { cases, usual: None });
+            FieldValues::In(column) => column,
+            FieldValues::Derived { .. } => match derived_values(view, field)? {
+                values if values.is_empty() => return Ok(always(missing)),
+                values => return Self::by_value(view, key, field, values),
+            },
         };
         let (present, seen) = (Clause::exists(&column.name), column.applies.clone().and(view.holding(field.requires)?));
         let places_missing_rightly =
@@ -113,6 +104,40 @@ impl Cases {
             usual: Some((source, wrong)),
         })
     }
+
+    fn by_value(view: &View<'_>, key: &SortKey, field: &Field, mut values: Vec<Vec<u8>>) -> Result<Self> {
+        if values.len() > MOST_PARTS {
+            return Err(too_many_cases());
+        }
+        values.sort_unstable_by(|one, other| if key.descending { other.cmp(one) } else { one.cmp(other) });
+        let mut cases = Vec::new();
+        for (position, bytes) in values.iter().enumerate() {
+            let earlier = ValueTest::AnyOf(values[..position].iter().cloned().collect());
+            let earlier = view.matching(field, &earlier)?.only_if(field.multiple);
+            let having = view.matching(field, &ValueTest::Equals(bytes.clone()))?;
+            cases.push((having.without(earlier), Source::Same(Some(bytes.clone()))));
+        }
+        cases.push((view.matching(field, &ValueTest::ANY)?.negated(), Source::Same(key.missing_as.clone())));
+        Ok(Self { cases, usual: None })
+    }
+}
+
+fn too_many_cases() -> Error {
+    ErrorCode::BadQuery.because("sort: these keys have too many cases for Solr; use fewer")
+}
+
+/// `None` if the field itself is read.
+fn function(key: &SortKey, column: &Column) -> Option<String> {
+    column.sort_value(key.descending).filter(|_| !matches!(key.by, SortBy::Id))
+}
+
+/// SolrCloud merges shards by the sort field's name, so it cannot sort by a field's least and its greatest.
+fn is_the_other_end(key: &SortKey, earlier: &[SortKey]) -> bool {
+    let SortBy::Field(field) = &key.by else { return false };
+    let is_opposite = |other: &SortKey| {
+        matches!(&other.by, SortBy::Field(its) if its.name == field.name) && other.descending != key.descending
+    };
+    field.multiple && earlier.iter().any(is_opposite) && !earlier.iter().any(|other| matches!(other.by, SortBy::Id))
 }
 
 fn score_value(score: f32) -> SortValue {
@@ -129,21 +154,25 @@ impl<'a> Part<'a> {
 
     /// Asks for the order, and for `fields` with the values that say where each hit is in it.
     pub(super) fn ask(&self, select: &mut Select, fields: &str) {
-        let (mut sort, mut fields) = (Vec::new(), fields.to_owned());
+        let (mut sort, mut fields) = (Vec::<(&str, bool)>::new(), fields.to_owned());
         for (position, (key, source)) in self.keys.iter().enumerate() {
-            let direction = if key.descending { "desc" } else { "asc" };
-            match source {
-                Source::Score => sort.push(format!("score {direction}")),
+            let name = match source {
+                Source::Score => "score",
                 Source::Column(column) => {
-                    let value = column.sort_value(key.descending);
-                    sort.push(format!("{} {direction}", column.name));
-                    // The id is among the fields anyway.
-                    fields.extend((!matches!(key.by, SortBy::Id)).then(|| format!(",{SORT_VALUE}{position}:{value}")));
+                    fields += &match function(key, column) {
+                        Some(function) => format!(",{SORT_VALUE}{position}:{function}"),
+                        None => format!(",{}", column.name),
+                    };
+                    &column.name
                 }
-                Source::Same(_) => {}
+                Source::Same(_) => continue,
+            };
+            if !self.keys[..position].iter().any(|(earlier, _)| matches!(earlier.by, SortBy::Id)) {
+                sort.push((name, key.descending));
             }
         }
-        select.set("sort", sort.join(",")).set("fl", fields);
+        let sort = sort.iter().map(|(name, descending)| format!("{name} {}", if *descending { "desc" } else { "asc" }));
+        select.set("sort", Vec::from_iter(sort).join(",")).set("fl", fields);
     }
 
     pub(super) fn position(&self, document: &Document, score: f32) -> Position {
@@ -152,8 +181,10 @@ impl<'a> Part<'a> {
             Source::Same(value) => value.clone(),
             Source::Column(column) => {
                 let name =
-                    if matches!(key.by, SortBy::Id) { column.name.clone() } else { format!("{SORT_VALUE}{position}") };
-                document.get::<Value>(&name).and_then(|given| column.spelling.read(&given)).or(key.missing_as.clone())
+                    function(key, column).map_or_else(|| column.name.clone(), |_| format!("{SORT_VALUE}{position}"));
+                let given: Value = document.get(&name).unwrap_or_default();
+                let values = value::each(&given).filter_map(|one| column.spelling.read(one));
+                (if key.descending { values.max() } else { values.min() }).or(key.missing_as.clone())
             }
         });
         Position(values.collect())
