@@ -156,12 +156,16 @@ fn luke() {
 }
 
 #[test]
-fn functions_and_scores() {
+fn scores() {
     assert_sealed(&[
         "select?q=kelp & fq=id:map & fl=score",
         "select?q=kelp & qf=title_tesim & fq=id:map & fl=score",
         "standard?q=subject_ssim:Maps & fl=score",
     ]);
+}
+
+#[test]
+fn functions() {
     assert_refused(
         400,
         &[

@@ -185,6 +185,6 @@ mod tests {
     /// If this fails, collections that a release wrote will refuse to be searched until they are rebuilt.
     #[test]
     fn the_default_rules_keep_their_digest() {
-        assert_eq!(super::rules_digest(&crate::Config::from_toml("").unwrap().rules), "DIGEST");
+        assert_eq!(super::rules_digest(&crate::Config::from_toml("").unwrap().rules), "6c76d56876e55e02a402679c");
     }
 }

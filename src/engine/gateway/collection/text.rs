@@ -207,7 +207,7 @@ mod tests {
         let text = super::TextFields::new(&crate::Config::from_toml("").unwrap().rules, [].iter());
         assert_eq!(
             ["title_tesim", "year_isi", "subject_ssim"].map(|name| text.description(name)).join(" "),
-            "DESCRIPTIONS"
+            "fbca55caef43 82f15eb3293b 23efd1604303"
         );
     }
 }

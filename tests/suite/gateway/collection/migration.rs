@@ -67,7 +67,7 @@ fn a_data_directory_moves_whole_and_is_left_as_it_was() {
     assert_mentions(&embedded.folder.run(&migrate).failure(), &["stop its server first"]);
 
     let folder = embedded.kill();
-    assert_mentions(&folder.run(&migrate).ok(), &["1104 documents"]);
+    assert_mentions(&folder.run(&migrate).ok(), &["1,104 documents"]);
     let moved = Server::in_front_of(&urls, "");
     assert_eq!(answers(&moved, &secrets), before);
     assert_eq!(moved.admin.get("/v1/verify").ok()["problems"], json!([]));

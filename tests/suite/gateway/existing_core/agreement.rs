@@ -86,20 +86,28 @@ fn callers() -> [Caller; 7] {
     ]
 }
 
-/// A record whose access is refused is pushed with none.
-fn push(gate: &Stackgate, records: &[Value], run: &mut Run) {
+/// A record whose access is refused is pushed with none. A lease that would change nothing is refused
+/// only to warn its writer, so such a record is left out. Gives the others.
+fn push(gate: &Stackgate, records: &[Value], run: &mut Run) -> Vec<Value> {
+    let mut kept = Vec::new();
     let written = gate.write(&Caller::indexer(), |batch| {
-        records.iter().try_for_each(|record| {
-            let is_refused = batch.put(record.clone()).is_err();
-            run.count(if is_refused { "record refused" } else { "record taken" }, true);
+        for record in records {
+            let refusal = batch.put(record.clone()).err().map(|error| error.to_string());
+            run.count(if refusal.is_some() { "record refused" } else { "record taken" }, true);
+            if refusal.as_ref().is_some_and(|cause| cause.contains("would change nothing")) {
+                continue;
+            }
             let mut bare = record.as_object().unwrap().clone();
             bare.retain(|name, _| {
                 name.ends_with("_tesim") || ["id", "subject_ssim", "has_model_ssim"].contains(&&**name)
             });
-            if is_refused { batch.put(bare.into()) } else { Ok(()) }
-        })
+            refusal.map(|_| batch.put(bare.into())).transpose()?;
+            kept.push(record.clone());
+        }
+        Ok(())
     });
     written.unwrap();
+    kept
 }
 
 fn compare(gates: &[Stackgate; 2], records: &[Value], caller: &Caller, rng: &mut Rng, run: &mut Run) {
@@ -139,17 +147,17 @@ fn a_core_answers_as_an_embedded_index_of_its_records_does() {
     each_seed(0..2, &expected, |run| {
         let mut rng = Rng::with_seed(run.seed);
         let records = Vec::from_iter((0..DOCUMENTS).map(|number| record(&mut rng, number)));
-        let core = Core::of(&records);
+        let core = Core::of(&[]);
         for (step, time) in TIMES.into_iter().enumerate() {
             run.step = step;
             let now = SystemTime::from(chrono::DateTime::parse_from_rfc3339(time).unwrap());
             let config = Config::from_toml(&format!("{}{SHARED}", SETTINGS[run.seed as usize % 2])).unwrap();
             let (config, folder) = (config.with_clock(move || now), tempfile::tempdir().unwrap());
-            let gates = [
-                Stackgate::open(folder.path().join("embedded"), config.clone()).unwrap(),
-                Stackgate::open_solr(&[&core.url], folder.path().join("gateway"), config).unwrap(),
-            ];
-            push(&gates[0], &records, run);
+            let embedded = Stackgate::open(folder.path().join("embedded"), config.clone()).unwrap();
+            let records = push(&embedded, &records, run);
+            core.update(json!({"delete": {"query": "*:*"}}));
+            core.update(json!(records));
+            let gates = [embedded, Stackgate::open_solr(&[&core.url], folder.path().join("gateway"), config).unwrap()];
             callers().iter().for_each(|caller| compare(&gates, &records, caller, &mut rng, run));
             let problems = gates[1].verify(&Caller::administrator()).unwrap().problems;
             assert!(problems.iter().all(|problem| problem.contains("is not understood")), "{problems:#?}");
