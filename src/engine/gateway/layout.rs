@@ -35,6 +35,12 @@ pub(super) trait Layout {
     /// The containers whose grants are not copied to what is below them.
     fn containers(&self) -> &Containers;
 
+    /// Their terms are the ids of containers above a document.
+    fn fields_naming_containers(&self) -> Vec<String>;
+
+    /// Everything that is not nested, if documents have others nested in them.
+    fn nesting(&self) -> Option<Clause>;
+
     fn reached_from(&self, passed: &Passed<'_>) -> Clause;
 
     /// The documents whose access turns after the one instant, up to and including the other.
@@ -120,14 +126,13 @@ impl Names<'_> {
 pub(super) enum FieldValues {
     /// Solr can count and sort by it.
     In(Column),
-    /// Worked out for each search, so each value takes a query. They are among `known`, or the
-    /// terms of `fields`, on the documents or on those that `nested_in` has inside them.
-    Derived { known: Vec<String>, fields: Vec<String>, nested_in: Option<Clause> },
+    /// Worked out for each search, so each value takes a query. They are among `known`, or the terms of `fields`.
+    Derived { known: Vec<String>, fields: Vec<String> },
 }
 
 impl FieldValues {
     pub(super) fn among(known: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        Self::Derived { known: known.into_iter().map(Into::into).collect(), fields: Vec::new(), nested_in: None }
+        Self::Derived { known: known.into_iter().map(Into::into).collect(), fields: Vec::new() }
     }
 
     pub(super) fn none() -> Self {

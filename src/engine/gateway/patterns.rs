@@ -40,12 +40,15 @@ pub(super) fn wildcard(field: &str, mark: &str, pieces: Vec<Piece>) -> Clause {
 
 /// Solr's own fuzzy query takes the fifty nearest words of the whole index.
 pub(super) fn near(field: &str, mark: &str, word: &str, edits: u8) -> Result<Clause> {
+    check_near(word)?;
     let escaped = |letter: char| if letter.is_alphanumeric() { letter.to_string() } else { format!("\\{letter}") };
     let letters = Vec::from_iter(word.chars().map(escaped));
-    if letters.len() > LONGEST_NEAR {
-        return Err(ErrorCode::BadQuery.because(format!("`~` finds words of at most {LONGEST_NEAR} letters here")));
-    }
     Ok(Clause::Regex(field.to_owned(), format!("{mark}{}", within(&letters, edits.min(2)))))
+}
+
+pub(super) fn check_near(word: &str) -> Result<()> {
+    let refusal = || ErrorCode::BadQuery.because(format!("`~` finds words of at most {LONGEST_NEAR} letters here"));
+    (word.chars().count() <= LONGEST_NEAR).then_some(()).ok_or_else(refusal)
 }
 
 fn within(letters: &[String], edits: u8) -> String {

@@ -19,7 +19,8 @@ const ALWAYS: [(&str, &str); 18] = [
     ("q.op", "OR"),
     // `${…}` in a name or a word must stay text.
     ("expandMacros", "false"),
-    ("shards.tolerant", "false"),
+    // A node that has lost ZooKeeper may be out of date. This refuses a missing shard too.
+    ("shards.tolerant", "requireZkConnected"),
     ("echoParams", "none"),
     ("omitHeader", "false"),
     ("minExactCount", "2147483647"),
@@ -36,6 +37,8 @@ const ALWAYS: [(&str, &str); 18] = [
     ("indent", "false"),
 ];
 
+const MOST_COPIED_FACETS: usize = 20_000;
+
 /// Each clause is a parameter of its own that others refer to, so nothing is quoted twice.
 #[derive(Default)]
 pub(super) struct Select {
@@ -45,6 +48,7 @@ pub(super) struct Select {
     lists: HashMap<usize, (Values, String)>,
     packed: HashMap<usize, (Arc<Clause>, String)>,
     pub facets: Map<String, Value>,
+    copied_facets: usize,
 }
 
 pub(super) type Document = Ordered<Box<RawValue>>;
@@ -65,6 +69,12 @@ pub(super) struct Matches {
     #[serde(default)]
     pub max_score: Value,
     pub docs: Vec<Document>,
+}
+
+impl Answer {
+    pub(super) fn is_from_a_cloud(&self) -> bool {
+        self.header.contains_key("zkConnected")
+    }
 }
 
 impl Select {
@@ -103,6 +113,16 @@ impl Select {
         json!({"type": "query", "q": "*:*", "domain": {"query": filters}, "facet": within})
     }
 
+    /// To be called before `within` is repeated under so many facets, as nesting multiplies that.
+    pub(super) fn allow_copies(&mut self, within: &Map<String, Value>, copies: usize) -> Result<()> {
+        fn size(facets: &Map<String, Value>) -> usize {
+            facets.values().map(|facet| 1 + facet["facet"].as_object().map_or(0, size)).sum()
+        }
+        self.copied_facets += (1 + size(within)) * copies;
+        let refusal = || ErrorCode::BadQuery.because("these facets are too many for Solr; nest fewer of them");
+        (self.copied_facets <= MOST_COPIED_FACETS).then_some(()).ok_or_else(refusal)
+    }
+
     /// For a clause that no later request will have.
     pub(super) fn uncached(&mut self, clause: &Clause) -> String {
         format!("{{!query cache=false v={}}}", self.refer(clause))
@@ -128,8 +148,6 @@ impl Select {
         let is_cut_short = |flag: &str| answer.header.get(flag).is_some_and(|set| *set != false);
         let cause = if is_cut_short("partialResults") || is_cut_short("segmentTerminatedEarly") {
             "Solr gave only part of an answer, as a shard or a time limit failed it"
-        } else if answer.header.get("zkConnected").is_some_and(|connected| *connected == false) {
-            "the node has lost ZooKeeper, so its answer may be out of date"
         } else if !self.facets.is_empty() && answer.facets.is_null() {
             "the search handler gives no JSON facets; add `facet_module` to its `components`"
         } else {

@@ -33,7 +33,7 @@ impl Cloud {
         self.members("Stackgate").map(|(_, url)| Client::new(url)).collect()
     }
 
-    /// `member` is `Node` or `Stackgate`.
+    /// `member` is `ZooKeeper`, `Node` or `Stackgate`.
     pub fn signal(&self, member: &str, position: usize, signal: &str) {
         let (process, _) = self.members(member).nth(position).unwrap();
         assert!(Command::new("kill").args(["-s", signal, process]).status().unwrap().success());

@@ -35,6 +35,8 @@ impl Cluster {
                 ("ids", keys.join(",").as_str()),
                 ("fl", fields),
                 ("shards.preference", "replica.leader:true"),
+                ("shortCircuit", "false"),
+                ("shards.tolerant", "requireZkConnected"),
             ]);
             let call = Call {
                 path: "get?wt=json&indent=false",

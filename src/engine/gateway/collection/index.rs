@@ -61,7 +61,7 @@ impl CollectionLayout<'_> {
 }
 
 fn facts_in(field: String) -> FieldValues {
-    FieldValues::Derived { known: Vec::new(), fields: vec![field], nested_in: Some(Mark::Top.clause()) }
+    FieldValues::Derived { known: Vec::new(), fields: vec![field] }
 }
 
 impl Layout for CollectionLayout<'_> {
@@ -92,6 +92,14 @@ impl Layout for CollectionLayout<'_> {
 
     fn containers(&self) -> &Containers {
         &self.hubs.containers
+    }
+
+    fn fields_naming_containers(&self) -> Vec<String> {
+        [names::VIA, names::VIA_EMBARGO].map(str::to_owned).into()
+    }
+
+    fn nesting(&self) -> Option<Clause> {
+        Some(Mark::Top.clause())
     }
 
     fn reached_from(&self, Passed { until_an_embargo, through_embargoes }: &Passed<'_>) -> Clause {

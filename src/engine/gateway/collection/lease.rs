@@ -33,6 +33,8 @@ pub(super) struct Turns {
     seen: Mutex<(i64, Instant)>,
     /// A write of this process's that failed, and whose last request may have arrived after any repair.
     owed: Mutex<Option<Sequence>>,
+    /// The same for a write whose turn this process took, and when to repair it once more.
+    displaced: Mutex<Option<(Sequence, Instant)>>,
 }
 
 /// The right to write.
@@ -61,13 +63,19 @@ impl Turns {
             run: Mutex::new((now, now)),
             seen: Mutex::new((0, now)),
             owed: Mutex::default(),
+            displaced: Mutex::default(),
         })
     }
 
     /// Whether there is work that no live process is doing.
     pub(super) fn finds_work(&self, state: &State) -> bool {
-        let is_wanted = state.lease.unfinished.is_some() || !state.lease.jobs.is_empty() || self.owed.lock().is_some();
+        let is_wanted = state.lease.unfinished.is_some() || !state.lease.jobs.is_empty() || self.owed().is_some();
         is_wanted && !self.run.is_locked() && self.is_free(state)
+    }
+
+    fn owed(&self) -> Option<Sequence> {
+        let due = self.displaced.lock().filter(|(_, due)| *due <= Instant::now());
+        due.map(|(write, _)| write).into_iter().chain(*self.owed.lock()).min()
     }
 
     fn is_free(&self, state: &State) -> bool {
@@ -111,11 +119,17 @@ impl Turns {
                 std::thread::sleep(ASK_EVERY);
                 continue;
             }
-            state.lease.unfinished = state.lease.unfinished.into_iter().chain(*self.owed.lock()).min();
+            state.lease.unfinished = state.lease.unfinished.into_iter().chain(self.owed()).min();
             let (sequence, asked) = (Sequence(state.lease.sequence.0 + 1), Instant::now());
             let unfinished = state.lease.unfinished.or(Some(sequence));
             let taken = Lease { sequence, holder: Some(self.me.clone()), unfinished, ..state.lease.clone() };
             if let Some(version) = cluster.swap(LEASE_KEY, state.lease_version, names::STATE, json_text(&taken)?)? {
+                let mut displaced = self.displaced.lock();
+                displaced.take_if(|(write, due)| *due <= asked && unfinished <= Some(*write));
+                if state.lease.holder.as_ref().is_some_and(|holder| *holder != self.me) {
+                    let write = displaced.map_or(state.lease.sequence, |(earlier, _)| earlier);
+                    *displaced = Some((write, asked + cluster.0.write_timeout()));
+                }
                 return Ok((Hold { cluster, states, taken, renewed: Mutex::new((version, asked)) }, state));
             }
         }

@@ -60,6 +60,11 @@ pub(super) fn words(field: &str) -> String {
     safe("w", field)
 }
 
+/// No field's own words have such a name, whatever the field is called.
+pub(super) fn catch_all(description: &str) -> String {
+    format!("w___{}", digest::short(description.as_bytes(), 16))
+}
+
 /// A name that is not plain becomes its hash, after an underscore that no plain name starts with.
 fn safe(kind: &str, name: &str) -> String {
     let is_plain = !name.starts_with('_') && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');

@@ -109,6 +109,8 @@ impl<'a> Sender<'a> {
         select
             .set("fq", written)
             .set("shards.preference", "replica.leader:false")
+            // A lone shard's replica would otherwise answer by itself, whatever is preferred.
+            .set("shortCircuit", false)
             .facets
             .insert("remaining".to_owned(), remaining);
         let deadline = Instant::now() + self.cluster.0.timeout;

@@ -55,6 +55,8 @@ pub(super) struct Settings {
     pub rules_digest: Option<String>,
     /// Some documents are still indexed under other rules.
     pub is_changing_rules: bool,
+    /// The same, until one write ends or is repaired.
+    pub is_changing_a_role: bool,
     /// The data directory that is being copied in, and its last write.
     pub moving_in: Option<(String, Sequence)>,
 }
@@ -129,6 +131,9 @@ impl Known {
 
     pub(super) fn check_is_searchable(&self) -> Result<()> {
         self.check_is_whole().and(self.check_fits())?;
+        if self.settings.is_changing_a_role {
+            return Err(unavailable("embargoed documents are being indexed under a role's new permissions"));
+        }
         let partial = || {
             unavailable(
                 "a rebuild under new rules has not ended; let it end, or run `stackgate rebuild --solr URL` again",

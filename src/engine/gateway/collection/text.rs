@@ -48,8 +48,8 @@ impl Indexed {
         let is_shared =
             is_indexed(&field) && field.has_indexed_words && field.update_permission() != Permission::UPDATE_FILES;
         let catch_all = |of: Value, is_stemmed: bool, boost: f32| {
-            let name = format!("_{}", json!([of, is_stemmed, rules.policy.permission_names(field.requires)]));
-            Source { name: names::words(&name), requires: field.requires, boost, is_stemmed }
+            let description = json!([of, is_stemmed, rules.policy.permission_names(field.requires)]).to_string();
+            Source { name: names::catch_all(&description), requires: field.requires, boost, is_stemmed }
         };
         let shared = (is_shared && field.is_searched_by(None))
             .then(|| catch_all(json!(field.boost), field.kind.is_stemmed(), field.boost));
@@ -207,7 +207,7 @@ mod tests {
         let text = super::TextFields::new(&crate::Config::from_toml("").unwrap().rules, [].iter());
         assert_eq!(
             ["title_tesim", "year_isi", "subject_ssim"].map(|name| text.description(name)).join(" "),
-            "fbca55caef43 82f15eb3293b 23efd1604303"
+            "302eb341ee24 82f15eb3293b b9651dc0d399"
         );
     }
 }

@@ -51,7 +51,8 @@ impl Collection {
     pub(super) fn check(&self) -> Result<Findings> {
         let (mut after, mut findings) =
             (None::<String>, Findings { documents: 0, problems: Vec::new(), made_again: Vec::new() });
-        while self.in_turn(Known::check_is_searchable, |turn| {
+        while self.in_turn(Known::check_fits, |turn| {
+            turn.state.known.check_is_searchable()?;
             let page = self.cluster.page(&Mark::Document.clause(), after.as_deref(), PAGE, RECORD_FIELDS)?;
             after = page.get(PAGE - 1).map(|last| last.id.clone());
             findings.documents += page.len() as u64;

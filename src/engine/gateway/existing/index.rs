@@ -97,6 +97,14 @@ impl Layout for CoreLayout<'_> {
         &self.moment.tree.containers
     }
 
+    fn fields_naming_containers(&self) -> Vec<String> {
+        vec![PARENT_FIELD.to_owned()]
+    }
+
+    fn nesting(&self) -> Option<Clause> {
+        None
+    }
+
     fn reached_from(&self, passed: &Passed<'_>) -> Clause {
         let passed = self.moment.tree.with_those_below(passed, When { policy: self.stated.policy, at: self.moment.at });
         let is_barred = self.stated.in_force(PeriodKind::Embargo).or(self.stated.is_a_draft());
@@ -149,7 +157,6 @@ impl Layout for CoreLayout<'_> {
             FieldUse::Holders(flat) => FieldValues::Derived {
                 known: self.stated.configured(flat.kind).map(|(name, _)| name.to_owned()).collect(),
                 fields: self.survey.holders(&flat.role, flat.kind, flat.is_inheritable).to_vec(),
-                nested_in: None,
             },
             FieldUse::Visibility | FieldUse::Dated(DatedField(_, DatedPart::During | DatedPart::After)) => {
                 FieldValues::among(self.stated.visibilities())

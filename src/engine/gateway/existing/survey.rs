@@ -20,7 +20,7 @@ use crate::config::Rules;
 use crate::engine::gateway::clause::Clause;
 use crate::engine::gateway::client::Client;
 use crate::engine::gateway::search::count;
-use crate::engine::gateway::select::Select;
+use crate::engine::gateway::select::{Answer, Select};
 use crate::error::{ErrorCode, Result};
 
 /// How long a new ordinary field can go unnoticed.
@@ -73,7 +73,7 @@ impl Survey {
         // Luke knows one shard, and still lists the fields of deleted documents.
         let watched = access.keys().map(String::as_str).filter(|name| is_searchable(name));
         let watched = Vec::from_iter(watched.chain(suspects.iter().copied()));
-        let (documents, found) = census(client, &watched)?;
+        let (everything, found) = census(client, &watched)?;
         for (name, classes) in &access {
             // What closes a document must be readable from the first time that it is written.
             let closes = FlatField::parse(name).is_none() || name == READ_GROUPS[0];
@@ -89,8 +89,8 @@ impl Survey {
         }
         let mut survey = Self {
             rules: Arc::clone(rules),
-            documents,
-            is_in_a_cloud: luke["responseHeader"].get("zkConnected").is_some(),
+            documents: everything.response.num_found,
+            is_in_a_cloud: everything.is_from_a_cloud(),
             flat,
             unforeseen: having_any(watched.iter().filter(|name| !found.contains(**name))),
             misnamed: having_any(suspects.intersection(&found)),
@@ -128,8 +128,8 @@ pub(super) fn having_any(fields: impl IntoIterator<Item = impl AsRef<str>>) -> C
     Clause::any(fields.into_iter().map(|name| Clause::exists(name.as_ref())))
 }
 
-/// The number of documents, and which of the fields any of them has.
-fn census<'a>(client: &Client, fields: &[&'a str]) -> Result<(u64, BTreeSet<&'a str>)> {
+/// A search for every document, and which of the fields any of them has.
+fn census<'a>(client: &Client, fields: &[&'a str]) -> Result<(Answer, BTreeSet<&'a str>)> {
     if Select::among([&Clause::Nothing]).run(client)?.response.num_found > 0 {
         let cause = "the `select` handler ignores filters; take `fq` out of its `invariants`, or move it to `appends`";
         return Err(ErrorCode::BadConfig.because(cause).at(client.place()));
@@ -141,7 +141,8 @@ fn census<'a>(client: &Client, fields: &[&'a str]) -> Result<(u64, BTreeSet<&'a 
     }
     let answer = select.run(client)?;
     let found = fields.iter().zip(0..).filter(|(_, at)| count(&answer.facets[format!("f{at}")]) > 0);
-    Ok((answer.response.num_found, found.map(|(name, _)| *name).collect()))
+    let found = found.map(|(name, _)| *name).collect();
+    Ok((answer, found))
 }
 
 impl Surveys {

@@ -61,6 +61,7 @@ impl<'a> Asked<'a> {
                     Listing::ask(view, select, field, Wanted { prefix: &wanted.prefix, first }, &under)?;
                 add("", facet);
                 if wanted.counts_missing {
+                    select.allow_copies(&under, 1)?;
                     add("missing", select.counting(&having_any(view, field)?.negated(), under));
                 }
                 let mut anywhere = None;

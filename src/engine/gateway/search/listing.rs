@@ -1,24 +1,20 @@
 //! Asking Solr which values of a field some documents have, and how often.
 
-use std::collections::BTreeSet;
-
 use serde_json::{Map, Value, json};
 
+use super::derived::derived_values;
 use super::view::View;
-use crate::access::Permission;
 use crate::engine::gateway::clause::Clause;
 use crate::engine::gateway::column::Spelling;
 use crate::engine::gateway::layout::FieldValues;
 use crate::engine::gateway::select::Select;
 use crate::error::{Error, ErrorCode, Result};
-use crate::fields::{Field, FieldUse};
+use crate::fields::Field;
 use crate::query::{ValueOrder, ValueTest};
 use crate::wording::quoted;
 
 /// Where all of a field's values have to come to the gateway: for a join, a pattern or no limit.
 const MOST_VALUES: usize = 250_000;
-/// Each of a derived field's values takes a query.
-const MOST_DERIVED: usize = 2_000;
 
 /// Which values are wanted. Solr may give more.
 #[derive(Clone, Copy)]
@@ -51,6 +47,7 @@ impl Listing {
             FieldValues::In(column) => column,
             FieldValues::Derived { .. } => {
                 let (values, mut each) = (derived_values(view, field)?, Map::new());
+                select.allow_copies(within, values.len())?;
                 for (position, bytes) in values.iter().enumerate() {
                     let having = view.matching(field, &ValueTest::Equals(bytes.clone()))?;
                     each.insert(format!("v{position}"), select.counting(&having, within.clone()));
@@ -131,38 +128,7 @@ pub(super) fn all_values(view: &View<'_>, filters: &[Clause], field: &Field) -> 
     Ok(listing.read(&view.run(select)?.facets["all"])?.into_iter().map(|(bytes, ..)| bytes).collect())
 }
 
-/// In order, at least the values of a derived field that the caller sees anywhere.
-pub(super) fn derived_values(view: &View<'_>, field: &Field) -> Result<Vec<Vec<u8>>> {
-    let FieldValues::Derived { known, fields, nested_in } = view.layout.values(field) else { return Ok(Vec::new()) };
-    let mut values = BTreeSet::from_iter(known);
-    let mut manages_any = true;
-    if !fields.is_empty() {
-        let mut select = view.select([&view.holding(field.requires)?]);
-        let nested = nested_in.map(|parents| json!({"blockChildren": select.text(&parents)}));
-        for (name, domain) in
-            fields.iter().flat_map(|name| [Some(json!({})), nested.clone()].map(|domain| (name, domain)))
-        {
-            let facet = domain.map(|domain| json!({"type": "terms", "field": name, "limit": -1, "domain": domain}));
-            select.facets.extend(facet.map(|facet| (format!("t{}", select.facets.len()), facet)));
-        }
-        let managed = select.counting(&view.holding(Permission::MANAGE.into())?, Map::new());
-        select.facets.insert("managed".to_owned(), managed);
-        let answer = view.run(select)?.facets;
-        let terms = answer.as_object().into_iter().flat_map(Map::values).flat_map(buckets);
-        values.extend(terms.filter_map(|bucket| bucket["val"].as_str()).map(str::to_owned));
-        manages_any = count(&answer["managed"]) > 0;
-    }
-    if let FieldUse::Holders(flat) = &field.used_as {
-        values.extend(view.layout.containers().names(flat.kind).map(str::to_owned));
-        values.retain(|name| manages_any || view.holds_name(flat.kind, name));
-    }
-    match values.len() > MOST_DERIVED {
-        true => Err(too_many(&field.name, MOST_DERIVED)),
-        false => Ok(values.into_iter().map(String::into_bytes).collect()),
-    }
-}
-
-fn too_many(field: &str, most: usize) -> Error {
+pub(super) fn too_many(field: &str, most: usize) -> Error {
     ErrorCode::BadQuery
         .because(format!("field {}: this needs all of its values, and there are over {most}", quoted(field)))
 }

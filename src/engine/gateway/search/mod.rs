@@ -1,6 +1,7 @@
 //! Running a plan in Solr for one caller.
 
 mod attempts;
+mod derived;
 mod facets;
 mod grouping;
 mod listing;

@@ -7,7 +7,8 @@ use std::sync::Arc;
 
 use serde_json::Value;
 
-use super::listing::{all_values, derived_values};
+use super::derived::derived_values;
+use super::listing::all_values;
 use super::view::View;
 use crate::engine::gateway::clause::Clause;
 use crate::engine::gateway::column::{Column, Missing, Spelling};

@@ -12,6 +12,12 @@ use crate::query::{Join, OTHER_FIELD_SHARE, Query, TextMatch, ValueTest, Walk, W
 
 pub(super) fn scored(view: &View<'_>, query: &Query) -> Result<Clause> {
     let each = |queries: &[Query]| queries.iter().map(|query| scored(view, query)).collect::<Result<Vec<_>>>();
+    // Here, so that the refusal does not depend on whether some hidden document has the field.
+    if let Query::Words(_, WordTest::Near(word, _)) | Query::Text(TextMatch { test: WordTest::Near(word, _), .. }) =
+        query
+    {
+        crate::engine::gateway::patterns::check_near(word)?;
+    }
     Ok(match query {
         Query::Nothing => Clause::Nothing,
         Query::Boolean { must, should, must_not } => {

@@ -117,6 +117,12 @@ fn the_death_of_the_node_that_leads_loses_nothing_and_opens_nothing() {
         shards.as_object().unwrap().values().flat_map(|shard| shard["replicas"].as_object().unwrap().values());
     let leader = replicas.find(|replica| replica["leader"] == "true").unwrap();
     kill_under_load(&cloud, nodes.iter().position(|node| leader["base_url"] == *node).unwrap());
+
+    // Without ZooKeeper the other node cannot know that it is up to date.
+    cloud.signal("ZooKeeper", 0, "KILL");
+    let guest = cloud.gateways().remove(0);
+    wait_until("the node to notice", || guest.get("/v1/search").status == 503);
+    guest.get("/v1/documents/open-0-0").problem(503, "unavailable");
 }
 
 #[test]

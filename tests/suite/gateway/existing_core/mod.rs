@@ -3,5 +3,6 @@
 mod agreement;
 mod changes;
 mod fields;
+mod shards;
 mod sizes;
 mod start;
