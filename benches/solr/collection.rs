@@ -35,7 +35,7 @@ pub fn compare(trial: &Trial<'_>, mix: &mut Mix<'_>, report: &mut Report) -> Out
     close_and_open(&collection, &ids)?;
     add("Milliseconds for an access change", &|side| close_and_open(side, &ids))?;
     add("MB in Stackgate's memory", &Side::megabytes_in_memory)?;
-    [table, times, format!("Solr's index has {} bytes for each record.", figure(bytes))].map(|note| report.note(note));
+    report.note(format!("{table}\n\n{times}\n\nSolr's index has {} bytes for each record.", figure(bytes)));
     Ok(())
 }
 

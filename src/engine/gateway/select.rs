@@ -214,6 +214,11 @@ impl Select {
     }
 
     fn boolean(&mut self, Boolean { must, cached, should, must_not, least }: &Boolean) -> String {
+        // Solr makes a parser for each parameter, and these can be sixty fields in every search.
+        let is_presence = |clause: &Clause| matches!(clause, Clause::Range(_, Bound::Unbounded, Bound::Unbounded));
+        if *least == 1 && must.len() + cached.len() + must_not.len() == 0 && should.iter().all(is_presence) {
+            return Vec::from_iter(should.iter().map(|clause| self.text(clause))).join(" OR ");
+        }
         let mut text = "{!bool".to_owned();
         for (occurs, clauses) in [("must", must), ("filter", cached), ("should", should), ("must_not", must_not)] {
             for clause in clauses {

@@ -20,7 +20,7 @@ fn catalogue() -> [Value; 5] {
 fn assert_sealed(requests: &[&str]) {
     let held = |documents: &[Value]| Server::start("", documents);
     let posted_straight_to_solr = |documents: &[Value]| Core::of(documents).serve("");
-    let starts: [&dyn Fn(&[Value]) -> Server; 2] = [&held, &posted_straight_to_solr];
+    let starts: [fn(&[Value]) -> Server; 2] = [held, posted_straight_to_solr];
     for start in &starts[..if is_solr() { 2 } else { 1 }] {
         let (all, public) = (start(&catalogue()), start(&catalogue()[..2]));
         for request in requests {
