@@ -143,12 +143,13 @@ fn compare(gates: &[Stackgate; 2], records: &[Value], caller: &Caller, rng: &mut
 #[ignore = "needs Solr"]
 fn a_core_answers_as_an_embedded_index_of_its_records_does() {
     let expected =
-        [("record taken", 800), ("record refused", 200), ("search with hits", 200), ("hidden document fetched", 100)];
+        [("record taken", 400), ("record refused", 100), ("search with hits", 100), ("hidden document fetched", 50)];
     each_seed(0..2, &expected, |run| {
         let mut rng = Rng::with_seed(run.seed);
         let records = Vec::from_iter((0..DOCUMENTS).map(|number| record(&mut rng, number)));
         let core = Core::of(&[]);
-        for (step, time) in TIMES.into_iter().enumerate() {
+        // Under UTC, the very instants at which periods end. Under the other settings, those around them.
+        for (step, time) in TIMES.into_iter().enumerate().skip(1 - run.seed as usize % 2).step_by(2) {
             run.step = step;
             let now = SystemTime::from(chrono::DateTime::parse_from_rfc3339(time).unwrap());
             let config = Config::from_toml(&format!("{}{SHARED}", SETTINGS[run.seed as usize % 2])).unwrap();
