@@ -41,16 +41,15 @@ pub(super) struct Page {
 
 impl Core {
     pub(super) fn new(given: &str) -> Result<Self> {
-        let Address { node, collection, authorization } =
-            Address::parse(given).map_err(|error| error.at("--from-solr"))?;
+        let Address { url, authorization } = Address::parse(given).map_err(|error| error.at("--from-solr"))?;
         // Neither a proxy nor a redirect gets to see the password.
         let mut config = ureq::Agent::config_builder().proxy(None).max_redirects(0).http_status_as_error(false);
-        if node.starts_with("https") {
+        if url.starts_with("https") {
             let none = |_| ErrorCode::BadConfig.because("this system trusts no certificates; set SSL_CERT_FILE");
             config = config.tls_config(crate::sign_in::tls::for_https(None).map_err(none)?);
         }
         Ok(Self {
-            url: format!("{node}/{collection}"),
+            url,
             authorization,
             agent: config.timeout_connect(Some(CONNECT_TIMEOUT)).timeout_global(Some(ANSWER_TIMEOUT)).build().into(),
         })

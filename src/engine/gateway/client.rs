@@ -34,7 +34,8 @@ pub(super) struct Client {
 }
 
 struct Node {
-    address: Address,
+    base: String,
+    authorization: Option<String>,
     failed_at: Mutex<Option<Instant>>,
 }
 
@@ -65,21 +66,25 @@ impl From<Failure> for Error {
 impl Client {
     pub(super) fn new(urls: &[String], rules: &GatewayRules) -> Result<Self> {
         let listed = urls.iter().flat_map(|list| list.split(',')).filter(|url| !url.trim().is_empty());
-        let mut addresses =
-            listed.map(Address::parse).collect::<Result<Vec<_>>>().map_err(|error| error.at("Solr's address"))?;
-        let first = addresses.first().ok_or_else(|| ErrorCode::BadRequest.because("Solr's address is missing"))?;
-        let (collection, authorization) = (first.collection.clone(), first.authorization.clone());
-        for address in &mut addresses {
-            if address.collection != collection {
-                let (one, other) = (quoted(&collection), quoted(&address.collection));
-                return Err(ErrorCode::BadRequest
-                    .because(format!("Solr's addresses must name one collection, not {one} and {other}")));
-            }
-            address.authorization = address.authorization.take().or(authorization.clone());
+        let read = |url: &str| {
+            let address = Address::parse(url)?;
+            let (base, collection) = address.parts().map(|(base, name)| (base.to_owned(), name.to_owned()))?;
+            Ok((Node { base, authorization: address.authorization, failed_at: Mutex::default() }, collection))
+        };
+        let (mut nodes, names): (Vec<Node>, Vec<String>) =
+            listed.map(read).collect::<Result<_>>().map_err(|error| error.at("Solr's address"))?;
+        let missing = || ErrorCode::BadRequest.because("Solr's address is missing");
+        let collection = names.first().cloned().ok_or_else(missing)?;
+        if let Some(other) = names.iter().find(|name| **name != collection) {
+            let (one, other) = (quoted(&collection), quoted(other));
+            return Err(ErrorCode::BadRequest
+                .because(format!("Solr's addresses must name one collection, not {one} and {other}")));
         }
+        let first = nodes.first().and_then(|node| node.authorization.clone());
+        nodes.iter_mut().for_each(|node| node.authorization = node.authorization.take().or(first.clone()));
         // Neither a proxy nor a redirect gets to see the password.
         let mut config = ureq::Agent::config_builder().proxy(None).max_redirects(0).http_status_as_error(false);
-        if addresses.iter().any(|address| address.node.starts_with("https")) {
+        if nodes.iter().any(|node| node.base.starts_with("https")) {
             config = config.tls_config(crate::sign_in::tls::for_https(rules.ca_file.as_ref())?);
         }
         let config = config
@@ -88,13 +93,12 @@ impl Client {
             .max_idle_connections_per_host(IDLE_CONNECTIONS)
             .input_buffer_size(BUFFER_BYTES)
             .output_buffer_size(BUFFER_BYTES);
-        let nodes = addresses.into_iter().map(|address| Node { address, failed_at: Mutex::default() }).collect();
         Ok(Self { collection, timeout: rules.timeout, nodes, turn: AtomicUsize::new(0), agent: config.build().into() })
     }
 
     /// For messages.
     pub(super) fn place(&self) -> String {
-        format!("{}/{}", self.nodes.first().map_or("", |node| &node.address.node), self.collection)
+        format!("{}/{}", self.nodes.first().map_or("", |node| &node.base), self.collection)
     }
 
     pub(super) fn write_timeout(&self) -> Duration {
@@ -130,7 +134,7 @@ impl Client {
     }
 
     fn ask<T: DeserializeOwned>(&self, node: &Node, call: &Call<'_>) -> Result<T, Failure> {
-        let Address { node: base, collection, authorization } = &node.address;
+        let (Node { base, authorization, .. }, collection) = (node, &self.collection);
         let failure = |status: Option<u16>, cause: String, may_try_another: bool| Failure {
             status,
             message: format!("{base}/{collection}: {cause}"),

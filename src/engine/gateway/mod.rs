@@ -15,6 +15,7 @@ mod ordered;
 mod patterns;
 mod search;
 mod select;
+mod syntax;
 
 use std::path::Path;
 use std::sync::Arc;
