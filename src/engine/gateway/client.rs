@@ -212,7 +212,8 @@ fn refusal(status: u16, body: &[u8]) -> String {
         401 => format!(
             "Solr refused the password (401); give the right USER:PASSWORD, in the address or as {AUTH_VARIABLE}"
         ),
-        403 => "Solr does not let this user do that (403); give the user the permissions that docs/gateway.md lists"
+        403 => "Solr does not let this user do that, or has no such collection (403); check the name at the end of \
+                the address, and that the user has the permissions that docs/gateway.md lists"
             .to_owned(),
         404 if said.is_empty() => {
             "Solr has no such core or collection (404); check the name at the end of the address, \

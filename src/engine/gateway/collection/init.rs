@@ -18,7 +18,8 @@ const FILES: [(&str, &str); 2] = [
     ("solrconfig.xml", include_str!("../../../../schema/solr/collection/solrconfig.xml")),
     ("schema.xml", include_str!("../../../../schema/solr/collection/schema.xml")),
 ];
-const NOT_FOUND: u16 = 404;
+/// For a missing collection. Where Solr has permissions, it finds none that covers one.
+const MISSING: [Option<u16>; 2] = [Some(404), Some(403)];
 
 pub(crate) struct Size {
     pub shards: NonZeroU32,
@@ -35,7 +36,7 @@ pub(crate) fn create(urls: &[String], size: &Size, config: &Config) -> Result<(S
                 "this is there already, and is not Stackgate's; choose another name, or `serve --solr` it as it is";
             return Err(ErrorCode::Conflict.because(cause).at(cluster.0.place()));
         }
-        Err(failure) if failure.status == Some(NOT_FOUND) => make_collection(&cluster.0, size)?,
+        Err(failure) if MISSING.contains(&failure.status) => make_collection(&cluster.0, size)?,
         Err(failure) => return Err(failure.into()),
     }
     let lease = Lease { format: FORMAT, store_id: random_hex::<16>()?, ..Lease::default() };
@@ -47,7 +48,9 @@ pub(crate) fn create(urls: &[String], size: &Size, config: &Config) -> Result<(S
 fn make_collection(client: &Client, size: &Size) -> Result<()> {
     let configuration = format!("{SCHEMA_NAME}-{FORMAT}");
     let sets = client.get("/admin/configs?action=LIST&wt=json").map_err(|mut failure| {
-        failure.message += "; `solr init` needs SolrCloud, at an address such as http://HOST:8983/solr/NAME";
+        if failure.status != Some(403) {
+            failure.message += "; `solr init` needs SolrCloud, at an address such as http://HOST:8983/solr/NAME";
+        }
         failure
     })?;
     let post = |path: &str, kind: &str, body: &str| {
