@@ -16,7 +16,7 @@ use crate::side::Side;
 use crate::{Outcome, Trial};
 
 const CHANGES_A_SECOND: f64 = 20.0;
-const TIMED_DOCUMENTS: f64 = 50.0;
+pub const TIMED_DOCUMENTS: f64 = 50.0;
 /// At half Solr's rate a measurement has few requests, and a 99th percentile needs many.
 const LONGER: f64 = 2.0;
 const TEXT_BYTES: [usize; 2] = [5_000_000, 1_000];

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::changes::{close_and_open, public_ids};
+use crate::changes::{TIMED_DOCUMENTS, close_and_open, public_ids};
 use crate::drive::rate;
 use crate::mix::Mix;
 use crate::report::{Report, figure};
@@ -10,8 +10,6 @@ use crate::searches::{CHECKED_VISITS, times_by_kind, warm};
 use crate::shared::server::Server;
 use crate::side::{Side, remove, start_cluster};
 use crate::{Outcome, Trial, agreement, loading};
-
-const TIMED_DOCUMENTS: f64 = 50.0;
 
 pub fn compare(trial: &Trial<'_>, mix: &mut Mix<'_>, report: &mut Report) -> Outcome<()> {
     let (cluster, catalogue) = (start_cluster()?, trial.catalogue);

@@ -41,9 +41,13 @@ pub(super) fn wildcard(field: &str, mark: &str, pieces: Vec<Piece>) -> Clause {
 /// Solr's own fuzzy query takes the fifty nearest words of the whole index.
 pub(super) fn near(field: &str, mark: &str, word: &str, edits: u8) -> Result<Clause> {
     check_near(word)?;
-    let escaped = |letter: char| if letter.is_alphanumeric() { letter.to_string() } else { format!("\\{letter}") };
     let letters = Vec::from_iter(word.chars().map(escaped));
     Ok(Clause::Regex(field.to_owned(), format!("{mark}{}", within(&letters, edits.min(2)))))
+}
+
+/// As itself, in one of Lucene's regular expressions.
+pub(super) fn escaped(letter: char) -> String {
+    if letter.is_alphanumeric() { letter.to_string() } else { format!("\\{letter}") }
 }
 
 pub(super) fn check_near(word: &str) -> Result<()> {

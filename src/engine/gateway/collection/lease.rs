@@ -13,7 +13,7 @@ use parking_lot::{Mutex, MutexGuard};
 use super::cluster::Cluster;
 use super::names::{self, LEASE_KEY};
 use super::record::json_text;
-use super::state::{Lease, State, States, unavailable};
+use super::state::{Lease, Settings, State, States, unavailable};
 use crate::error::{Error, Result};
 use crate::identity::random_hex;
 use crate::store::Sequence;
@@ -143,6 +143,11 @@ impl Turn<'_> {
         self.leaving.borrow_mut().unfinished.get_or_insert(self.sequence);
         let is_fresh = self.hold.renewed.lock().1.elapsed() < EXPIRY / 2;
         if is_fresh { Ok(()) } else { self.hold.write(&self.hold.taken) }
+    }
+
+    /// The turn is checked after the settings are read, so a stalled write cannot undo a later one.
+    pub(super) fn change_settings(&self, change: impl Fn(&mut Settings)) -> Result<()> {
+        self.hold.states.change(self.hold.cluster, |settings| self.before_sending().map(|()| change(settings)))?
     }
 
     /// Everything up to and including this turn's write is whole.

@@ -108,7 +108,7 @@ impl Engine for Collection {
 
     fn run_read(&self, as_of: Option<Instant>, read: Read<'_>) -> Result<()> {
         let state = self.states.read(&self.cluster)?;
-        state.known.check_is_whole().and(state.known.check_fits())?;
+        state.known.check_is_usable()?;
         read(
             &state.known.reading(state.lease.sequence, as_of.unwrap_or_else(|| self.now())),
             &Ledger::new(&self.cluster, &state, None),
@@ -130,7 +130,7 @@ impl Engine for Collection {
     }
 
     fn run_write(&self, _: WriteNeeds, write: Write<'_>) -> Result<()> {
-        self.write(|known| known.check_is_whole().and(known.check_fits()), write)
+        self.write(Known::check_is_usable, write)
     }
 
     fn rebuild(&self, rules: Arc<Rules>) -> Result<u64> {
@@ -143,7 +143,7 @@ impl Engine for Collection {
 
     fn has_unfinished_work(&self) -> Result<bool> {
         let state = self.states.read(&self.cluster)?;
-        Ok(state.known.check_is_whole().and(state.known.check_fits()).is_ok() && self.turns.finds_work(&state))
+        Ok(state.known.check_is_usable().is_ok() && self.turns.finds_work(&state))
     }
 
     fn watch_interval(&self) -> Option<Duration> {

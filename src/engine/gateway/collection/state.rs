@@ -129,8 +129,12 @@ impl Known {
         })
     }
 
+    pub(super) fn check_is_usable(&self) -> Result<()> {
+        self.check_is_whole().and(self.check_fits())
+    }
+
     pub(super) fn check_is_searchable(&self) -> Result<()> {
-        self.check_is_whole().and(self.check_fits())?;
+        self.check_is_usable()?;
         if self.settings.is_changing_a_role {
             return Err(unavailable("embargoed documents are being indexed under a role's new permissions"));
         }

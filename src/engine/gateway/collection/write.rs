@@ -45,9 +45,7 @@ impl Collection {
         let mut outdated = BTreeSet::from_iter(roles.map(|role| Mark::Role(role).term()));
         // One definition's facts under the other's permissions could give what neither does.
         if !outdated.is_empty() && self.cluster.count(&Clause::terms(names::MARKS, &outdated))? > 0 {
-            self.states.change(&self.cluster, |settings| {
-                turn.before_sending().map(|()| settings.is_changing_a_role = true)
-            })??;
+            turn.change_settings(|settings| settings.is_changing_a_role = true)?;
         }
 
         let mut sender = Sender::new(&self.cluster, turn, Arc::clone(&after));
@@ -66,14 +64,11 @@ impl Collection {
         sender.delete(&deleted)?;
         sender.commit()?;
         if !(others.groups.is_empty() && others.roles.is_empty()) {
-            // The turn is checked after the settings are read, so a stalled write cannot undo a later one.
-            self.states.change(&self.cluster, |settings| {
-                turn.before_sending().map(|()| {
-                    apply(settings, &others);
-                    settings.rules_digest = settings.rules_digest.take().map(|_| rules_digest(&after.rules));
-                    settings.is_changing_a_role = false;
-                })
-            })??;
+            turn.change_settings(|settings| {
+                apply(settings, &others);
+                settings.rules_digest = settings.rules_digest.take().map(|_| rules_digest(&after.rules));
+                settings.is_changing_a_role = false;
+            })?;
         }
         others.jobs.into_iter().try_for_each(|(id, is_running, json)| sender.save_job(&id, is_running, json))?;
         turn.finished();
@@ -91,8 +86,7 @@ impl Collection {
         let mut sender = Sender::new(&self.cluster, turn, Arc::clone(&turn.state.known));
         sender.refresh(&sent.or(Clause::terms(names::MARKS, outdated)))?;
         sender.commit()?;
-        self.states
-            .change(&self.cluster, |settings| turn.before_sending().map(|()| settings.is_changing_a_role = false))??;
+        turn.change_settings(|settings| settings.is_changing_a_role = false)?;
         let mut running = Vec::new();
         for id in &turn.state.lease.jobs {
             let job = self.cluster.get(&[names::job_key(id)], names::STATE)?;

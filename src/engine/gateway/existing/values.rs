@@ -7,6 +7,7 @@ use std::sync::Arc;
 use crate::engine::gateway::clause::{Clause, Piece};
 use crate::engine::gateway::column::{Column, Spelling};
 use crate::engine::gateway::layout::Names;
+use crate::engine::gateway::patterns::escaped;
 use crate::error::Result;
 use crate::fields::FieldKind;
 use crate::query::ValueTest;
@@ -64,10 +65,6 @@ fn none_of<'a>(words: impl Iterator<Item = &'a str>) -> String {
     let other = if rests.is_empty() { ".+".to_owned() } else { format!("[^{firsts}].*") };
     let same = rests.into_iter().map(|(first, rests)| format!("|{}{}", escaped(first), none_of(rests.into_iter())));
     format!("({other}{}){}", String::from_iter(same), if may_end { "?" } else { "" })
-}
-
-fn escaped(letter: char) -> String {
-    if letter.is_alphanumeric() { letter.to_string() } else { format!("\\{letter}") }
 }
 
 #[cfg(test)]

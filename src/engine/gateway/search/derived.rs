@@ -21,9 +21,10 @@ pub(super) fn derived_values(view: &View<'_>, field: &Field) -> Result<Vec<Vec<u
     let seen = view.holding(field.requires)?;
     let mut values = terms(view, &seen, &fields)?;
     if let FieldUse::Holders(flat) = &field.used_as {
+        let managed = seen.clone().and(view.holding(Permission::MANAGE.into())?);
+        let mut where_managed = if managed == seen { values.clone() } else { terms(view, &managed, &fields)? };
+        where_managed.extend(passed_down_to(view, &managed, flat.kind)?);
         values.extend(view.layout.containers().names(flat.kind).map(str::to_owned));
-        let managed = seen.and(view.holding(Permission::MANAGE.into())?);
-        let where_managed = &terms(view, &managed, &fields)? | &passed_down_to(view, &managed, flat.kind)?;
         values.retain(|name| view.holds_name(flat.kind, name) || where_managed.contains(name));
     }
     values.extend(known);

@@ -155,7 +155,7 @@ impl<'a> Part<'a> {
 
     /// Asks for the order, and for `fields` with the values that say where each hit is in it.
     pub(super) fn ask(&self, select: &mut Select, fields: &str) {
-        let (mut sort, mut fields) = (Vec::<(&str, bool)>::new(), fields.to_owned());
+        let (mut sort, mut fields) = (Vec::new(), fields.to_owned());
         for (position, (key, source)) in self.keys.iter().enumerate() {
             let name = match source {
                 Source::Score => "score",
@@ -169,11 +169,10 @@ impl<'a> Part<'a> {
                 Source::Same(_) => continue,
             };
             if !self.keys[..position].iter().any(|(earlier, _)| matches!(earlier.by, SortBy::Id)) {
-                sort.push((name, key.descending));
+                sort.push(format!("{name} {}", if key.descending { "desc" } else { "asc" }));
             }
         }
-        let sort = sort.iter().map(|(name, descending)| format!("{name} {}", if *descending { "desc" } else { "asc" }));
-        select.set("sort", Vec::from_iter(sort).join(",")).set("fl", fields);
+        select.set("sort", sort.join(",")).set("fl", fields);
     }
 
     pub(super) fn position(&self, document: &Document, score: f32) -> Position {

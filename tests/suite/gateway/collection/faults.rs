@@ -1,4 +1,4 @@
-//! Processes that die or stall. Each test has a cluster of its own to harm.
+//! Processes that die or stall. A test that harms a node has a cluster of its own.
 
 use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
