@@ -43,6 +43,16 @@ pub enum ErrorCode {
     Io,
     /// A fault in Stackgate itself.
     Internal,
+    /// A client was too slow to send its request.
+    TooSlow,
+    /// Too many credentials from this address were not valid.
+    TooManyFailures,
+    /// The server has more requests than it can answer. Nothing was done; try again shortly.
+    Overloaded,
+    /// A search took longer than the limit allows.
+    TimedOut,
+    /// The disk is full or refuses writes. The write can be sent again when there is room.
+    CannotWrite,
 }
 
 impl ErrorCode {
@@ -65,6 +75,11 @@ impl ErrorCode {
             Self::Conflict => ("conflict", 409),
             Self::PreconditionFailed => ("precondition_failed", 412),
             Self::TooLarge => ("too_large", 413),
+            Self::TooSlow => ("too_slow", 408),
+            Self::TooManyFailures => ("too_many_failures", 429),
+            Self::Overloaded => ("overloaded", 503),
+            Self::TimedOut => ("timed_out", 503),
+            Self::CannotWrite => ("cannot_write", 507),
             Self::DataInUse => ("data_in_use", 503),
             Self::Unavailable => ("unavailable", 503),
             Self::UnsupportedFormat => ("unsupported_format", 500),
@@ -102,6 +117,10 @@ impl Error {
     /// Whether the request is at fault, so that the records around it can still be written.
     pub(crate) fn is_refusal(&self) -> bool {
         self.code.name_and_status().1 < 500
+    }
+
+    pub(crate) fn cannot_write(cause: impl fmt::Display) -> Self {
+        ErrorCode::CannotWrite.because(format!("the disk is full or refuses writes ({cause})"))
     }
 
     /// Wraps a failure of the file system or of a storage library, whose types stay private.

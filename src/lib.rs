@@ -42,12 +42,16 @@ mod document;
 mod engine;
 mod error;
 mod fields;
+#[cfg(all(feature = "cli", any(test, feature = "fuzzing")))]
+#[doc(hidden)]
+pub mod fuzzing;
 mod glob;
 #[cfg(feature = "cli")]
 mod http;
 mod identity;
 #[cfg(feature = "cli")]
 mod input;
+mod log;
 mod private_files;
 mod query;
 mod service;

@@ -8,7 +8,7 @@ use crate::wording::{described, quoted, unknown};
 
 /// Well under the length at which Tantivy drops a term without a word.
 const LONGEST_NAME: usize = 16_000;
-const LONGEST_NOTE: usize = 4_000;
+pub(crate) const LONGEST_NOTE: usize = 4_000;
 
 pub(super) const GRANT_KEYS: [&str; 9] =
     ["user", "group", "assignee", "role", "reason", "until", "applies", "origin", "template"];

@@ -1,6 +1,7 @@
 //! The access model: pure types and the one evaluator. Nothing here does I/O or reads a clock.
 
 mod attributes;
+pub(crate) mod audit;
 mod copies;
 mod dated_field;
 mod evaluate;
@@ -9,6 +10,7 @@ mod flat_edit;
 mod flat_visibility;
 mod group;
 mod history;
+mod holders;
 mod json;
 mod lineage;
 mod link;
@@ -34,7 +36,8 @@ pub(crate) use evaluate::{Holding, Obstacle, Source, When};
 pub(crate) use flat::{FlatField, Spelling};
 pub(crate) use flat_edit::FlatEdit;
 pub(crate) use group::{GroupDefinition, LocalGroup, LocalGroups};
-pub(crate) use json::{assignee, checked_name, refuse};
+pub(crate) use holders::Holders;
+pub(crate) use json::{LONGEST_NOTE, assignee, checked_name, refuse};
 pub(crate) use lineage::{Ancestor, Claim, Lineage, Standing};
 pub(crate) use link::ShareLink;
 pub(crate) use names::{Meaning, Names};

@@ -135,7 +135,7 @@ impl Calendar {
 
     /// Hyrax indexes a bare embargo date as midnight UTC. Where embargoes include their last day,
     /// as Hyrax's do, that value is read as the date again.
-    pub(super) fn read_flat_embargo(&self, deadline: Deadline) -> Deadline {
+    pub(crate) fn read_flat_embargo(&self, deadline: Deadline) -> Deadline {
         match deadline {
             Deadline::At(instant) if self.embargo_includes_last_day && instant.utc().time() == NaiveTime::MIN => {
                 Deadline::Day(instant.utc().date_naive())

@@ -10,7 +10,7 @@ use super::serve::{ADMIN_KEY_VARIABLE, DEFAULT_LISTEN, key_from_environment, lis
 use super::{Settings, print};
 use crate::error::{Error, Result};
 use crate::http::Server;
-use crate::identity::{KeyDigest, Scope, new_secret};
+use crate::identity::{Scope, new_secret};
 use crate::input::read_records;
 use crate::service::keys::KeyRing;
 use crate::{Caller, Config, SearchRequest, Stackgate, http};
@@ -38,7 +38,7 @@ pub(super) fn run(arguments: &Arguments, settings: &Settings) -> Result<()> {
         .map_err(|cause| Error::io(cause).at("temporary directory"))?;
     let gate = Stackgate::open(&directory, config.clone())?;
     let written = gate.write(&Caller::indexer(), |batch| {
-        read_records(CATALOGUE.as_bytes(), CATALOGUE.len())
+        read_records(CATALOGUE.as_bytes(), &config.rules.limits)
             .try_for_each(|record| batch.put(Value::Object(record.map_err(Error::io)?.fields)))
     })?;
     print(&format!("A catalogue of {} records, searched for \"{QUERY}\" by five callers.", written.count))?;
@@ -56,7 +56,7 @@ pub(super) fn run(arguments: &Arguments, settings: &Settings) -> Result<()> {
 }
 
 fn serve(gate: Stackgate, config: Config, address: Option<&str>) -> Result<()> {
-    let (listener, url) = match address {
+    let listener = match address {
         Some(address) => listen(address)?,
         None => listen(DEFAULT_LISTEN).or_else(|_| listen("127.0.0.1:0"))?,
     };
@@ -64,8 +64,9 @@ fn serve(gate: Stackgate, config: Config, address: Option<&str>) -> Result<()> {
     let key = KeyRing::open(gate.engine.keys(), &Caller::administrator())?
         .create("demo", vec![Scope::Search, Scope::Index])?
         .key;
-    let things_to_try = format!(
-        r#"
+    let things_to_try = |url: &str| {
+        format!(
+            r#"
 Listening on {url}
 Ctrl-C stops it and discards the data. In another terminal, search as a guest and as a user, then close a record:
 
@@ -73,8 +74,8 @@ Ctrl-C stops it and discards the data. In another terminal, search as a guest an
   curl '{url}/v1/search?q={QUERY}&fields=title_tesim'
   curl '{url}/v1/search?q={QUERY}&fields=title_tesim' -H "Authorization: Bearer $KEY" -H 'X-Stackgate-User: student'
   curl -X PATCH '{url}/v1/documents/thesis-01/access' -H "Authorization: Bearer $KEY" -d '{{"visibility": "restricted"}}'"#
-    );
-    let server =
-        Server { gate, admin_key: Some(KeyDigest::of(&admin_key)), read_config: Box::new(move || Ok(config.clone())) };
-    http::serve(server, listener, || drop(print(&things_to_try)))
+        )
+    };
+    let server = Server::new(gate, Some(&admin_key), Box::new(move || Ok(config.clone())));
+    http::serve(server, listener, |url| drop(print(&things_to_try(url))))
 }

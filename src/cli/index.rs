@@ -13,17 +13,24 @@ use indicatif::{HumanCount, ProgressBar, ProgressStyle};
 use super::load::{self, Report, Sourced};
 use super::target::Target;
 use super::{Settings, counted, print};
+use crate::config::{DateOrder, Rules};
 use crate::error::{Error, Result};
-use crate::input::{InputError, Record, read_records};
+use crate::input::{InputError, Purpose, Record, read_any};
 
 #[derive(Args)]
 pub(super) struct Arguments {
-    /// JSON objects, arrays, JSON lines or Solr responses, plain or gzipped; - is standard input
+    /// JSON, JSON lines, CSV, TSV, Solr XML or an export, plain or gzipped; - is standard input
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     /// Leave the access of documents that are already there as it is
     #[arg(long)]
     keep_access: bool,
+    /// Why, for the audit trail
+    #[arg(long, value_name = "TEXT")]
+    reason: Option<String>,
+    /// How to read a table's date such as 03/04/2027 [default: the configuration's, or else refuse it]
+    #[arg(long, value_name = "ORDER")]
+    date_order: Option<DateOrder>,
     #[command(flatten)]
     target: Target,
 }
@@ -38,12 +45,13 @@ impl fmt::Display for Line<'_> {
 
 pub(super) fn run(arguments: &Arguments, settings: &Settings) -> Result<ExitCode> {
     let config = settings.load()?;
-    let largest_record = config.rules.max_request_bytes;
+    let rules = &Rules { date_order: arguments.date_order.or(config.rules.date_order), ..Rules::clone(&config.rules) };
+    let manner = load::Manner { keep_access: arguments.keep_access, reason: arguments.reason.as_deref() };
     let report = Report { bar: progress_bar(&arguments.files)?, refused: 0.into() };
     let mut read: u64 = 0;
     let records = arguments.files.iter().flat_map(|file| {
         let records: Box<dyn Iterator<Item = _>> = match open(file) {
-            Ok(source) => Box::new(read_records(report.bar.wrap_read(source), largest_record)),
+            Ok(source) => read_any(report.bar.wrap_read(source), Purpose::Documents, rules),
             Err(cause) => Box::new([Err(InputError { line: 1, column: None, cause: cause.to_string() })].into_iter()),
         };
         records.filter_map(|record| {
@@ -63,7 +71,7 @@ pub(super) fn run(arguments: &Arguments, settings: &Settings) -> Result<ExitCode
     let mut indexed = 0;
     let destination = arguments.target.existing_or_new(config)?;
     while records.peek().is_some() {
-        let written = load::portion(&destination, records.by_ref(), arguments.keep_access, &report);
+        let written = load::portion(&destination, records.by_ref(), manner, &report);
         indexed += written.inspect_err(|_| report.bar.finish_and_clear()).map_err(|error| match indexed {
             0 => error,
             _ => error.at(format!("stopped after {}", counted(indexed, "document", "documents"))),

@@ -8,7 +8,7 @@ use super::remote::{Remote, encoded};
 use super::target::{Target, check_exists};
 use super::{Settings, note, print, table};
 use crate::error::Result;
-use crate::identity::{Caller, Scope};
+use crate::identity::Scope;
 use crate::service::keys::{KeyRing, NewKey};
 use crate::store::{KeyRecord, KeyStore, Store};
 
@@ -83,7 +83,7 @@ fn in_directory(target: &Target, action: Action) -> Result<Outcome> {
 }
 
 fn among(store: &dyn KeyStore, action: Action) -> Result<Outcome> {
-    let keys = KeyRing::open(store, &Caller::administrator())?;
+    let keys = KeyRing::open(store, &crate::cli::operator(None))?;
     match action {
         Action::Create { name, scopes } => keys.create(&name, scopes).map(Outcome::Created),
         Action::List => keys.list().map(Outcome::Listed),

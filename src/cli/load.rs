@@ -11,8 +11,8 @@ use ureq::http::Method;
 use super::note;
 use super::remote::Remote;
 use super::target::Destination;
+use crate::Stackgate;
 use crate::error::{Error, Result};
-use crate::{Caller, Stackgate};
 
 /// Each write to a data directory ends with a commit, which is worth making rare.
 const LOCAL_WRITE: Portion = Portion { records: 200_000, bytes: 256 << 20 };
@@ -24,6 +24,13 @@ pub(super) struct Sourced<Place> {
     pub place: Place,
     pub size: usize,
     pub fields: Map<String, Value>,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Manner<'a> {
+    pub keep_access: bool,
+    /// For the audit trail.
+    pub reason: Option<&'a str>,
 }
 
 struct Portion {
@@ -65,31 +72,31 @@ impl Report {
 pub(super) fn portion<P: Display>(
     destination: &Destination,
     records: impl Iterator<Item = Sourced<P>>,
-    keep_access: bool,
+    manner: Manner<'_>,
     report: &Report,
 ) -> Result<u64> {
     match destination {
         Destination::Own(gate) if gate.engine.watch_interval().is_some() => {
-            write(gate, SHARED_WRITE.take(records), keep_access, report)
+            write(gate, SHARED_WRITE.take(records), manner, report)
         }
-        Destination::Own(gate) => write(gate, LOCAL_WRITE.take(records), keep_access, report),
-        Destination::Server(remote) => send(remote, SHARED_WRITE.take(records), keep_access, report),
+        Destination::Own(gate) => write(gate, LOCAL_WRITE.take(records), manner, report),
+        Destination::Server(remote) => send(remote, SHARED_WRITE.take(records), manner, report),
     }
 }
 
 fn write<P: Display>(
     gate: &Stackgate,
     records: impl Iterator<Item = Sourced<P>>,
-    keep_access: bool,
+    manner: Manner<'_>,
     report: &Report,
 ) -> Result<u64> {
-    let written = gate.write(&Caller::indexer(), |batch| {
+    let written = gate.write(&super::operator(manner.reason), |batch| {
         batch.for_each_read_ahead(
             records,
             |record| Some((&record.fields, record.size)),
             |batch, record| {
                 let document = Value::Object(record.fields);
-                match if keep_access { batch.put_keeping_access(document) } else { batch.put(document) } {
+                match if manner.keep_access { batch.put_keeping_access(document) } else { batch.put(document) } {
                     Err(error) if error.is_refusal() => report.refuse(record.place, error),
                     outcome => outcome?,
                 }
@@ -110,15 +117,15 @@ struct Indexed {
 }
 
 #[derive(Deserialize)]
-struct Refused {
-    line: usize,
-    detail: String,
+pub(super) struct Refused {
+    pub line: usize,
+    pub detail: String,
 }
 
 fn send<P: Display>(
     remote: &Remote,
     records: impl Iterator<Item = Sourced<P>>,
-    keep_access: bool,
+    manner: Manner<'_>,
     report: &Report,
 ) -> Result<u64> {
     let (mut body, mut places) = (Vec::new(), Vec::new());
@@ -127,8 +134,9 @@ fn send<P: Display>(
         body.push(b'\n');
         places.push(record.place);
     }
-    let answer: Indexed =
-        remote.call(Method::POST, &format!("/v1/documents?skip_bad=true&keep_access={keep_access}"), &[], &body)?;
+    let mut path = format!("/v1/documents?skip_bad=true&keep_access={}", manner.keep_access);
+    path.extend(manner.reason.map(|reason| format!("&reason={}", super::remote::encoded(reason))));
+    let answer: Indexed = remote.call(Method::POST, &path, &[], &body)?;
     for refused in answer.refused {
         let place = places
             .get(refused.line.wrapping_sub(1))

@@ -1,5 +1,8 @@
 //! The command line: a thin front end over a data directory, or over a running server.
 
+mod access;
+mod audit;
+mod copies;
 mod demo;
 mod explain;
 mod import;
@@ -23,6 +26,8 @@ use std::process::ExitCode;
 
 use clap::{Args, Parser, Subcommand};
 
+use crate::Caller;
+use crate::access::audit::Actor;
 use crate::config::Config;
 use crate::error::{Error, Result};
 
@@ -42,8 +47,10 @@ struct CommandLine {
 enum Command {
     /// Serve a small bundled catalogue, and show one search as several callers
     Demo(demo::Arguments),
-    /// Add or replace documents from JSON files
+    /// Add or replace documents from JSON, CSV, TSV or Solr XML files
     Index(index::Arguments),
+    /// Change many documents' access from a spreadsheet
+    Access(access::Arguments),
     /// Copy a live Solr core, or load Dataverse's groups, roles and assignments
     Import(import::Arguments),
     /// Search as a guest, or as the caller that the options describe
@@ -65,6 +72,14 @@ enum Command {
     Rebuild(target::Target),
     /// Report any disagreement between the store and the indexes
     Verify(target::Target),
+    /// List who changed whose access, when and why
+    Audit(audit::Arguments),
+    /// Copy the store to a new directory, even while a server has it open
+    Backup(copies::BackupArguments),
+    /// Make a data directory from a backup
+    Restore(copies::RestoreArguments),
+    /// Write every document with its access as JSON lines, which `index` loads again
+    Export(copies::ExportArguments),
     /// Print a built-in profile, to copy and change
     Profile(profile::Arguments),
 }
@@ -94,6 +109,11 @@ pub fn main() -> ExitCode {
     let CommandLine { command, settings } = CommandLine::parse();
     let outcome = match command {
         Command::Index(arguments) => index::run(&arguments, &settings),
+        Command::Access(arguments) => access::run(&arguments, &settings),
+        Command::Audit(arguments) => audit::run(&arguments, &settings).map(|()| ExitCode::SUCCESS),
+        Command::Backup(arguments) => copies::backup(&arguments).map(|()| ExitCode::SUCCESS),
+        Command::Restore(arguments) => copies::restore(&arguments, &settings).map(|()| ExitCode::SUCCESS),
+        Command::Export(arguments) => copies::export(&arguments, &settings).map(|()| ExitCode::SUCCESS),
         Command::Import(arguments) => import::run(&arguments, &settings),
         Command::Profile(arguments) => profile::run(&arguments).map(|()| ExitCode::SUCCESS),
         Command::Verify(target) => upkeep::verify(&target, &settings),
@@ -111,6 +131,13 @@ pub fn main() -> ExitCode {
         note(&format!("error: {error}"));
         ExitCode::FAILURE
     })
+}
+
+/// Whoever runs a command on the data itself holds everything. The audit trail gets their account's name.
+fn operator(reason: Option<&str>) -> Caller {
+    let login = ["SUDO_USER", "USER", "LOGNAME", "USERNAME"].into_iter().find_map(|name| std::env::var(name).ok());
+    let actor = Actor { login: login.or_else(|| Some("command line".to_owned())), ..Actor::default() };
+    Caller { actor, reason: reason.map(str::to_owned), ..Caller::administrator() }
 }
 
 /// Writes a line of the answer. A reader that has gone, as `head` does, is no failure.

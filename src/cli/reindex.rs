@@ -69,7 +69,7 @@ fn list_stale(stale: &[StaleTemplate]) -> String {
 }
 
 fn finish(destination: &Destination, template: &str, Arguments { adopt, dry_run, .. }: &Arguments) -> Result<Job> {
-    let operator = Caller::administrator();
+    let operator = super::operator(None);
     let id: String = match destination {
         Destination::Own(gate) => {
             gate.reindex(&operator, &ReindexRequest::new(template).adopt(*adopt).dry_run(*dry_run))?

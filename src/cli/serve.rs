@@ -11,7 +11,7 @@ use super::{Settings, note, print};
 use crate::engine::gateway;
 use crate::error::{Error, ErrorCode, Result};
 use crate::http::Server;
-use crate::identity::{KeyDigest, new_secret};
+use crate::identity::new_secret;
 use crate::{Caller, Config, SearchRequest, Stackgate, http, private_files};
 
 pub(super) const DEFAULT_LISTEN: &str = "127.0.0.1:8700";
@@ -39,7 +39,7 @@ pub(super) fn run(arguments: &Arguments, settings: &Settings) -> Result<()> {
         true => (target::open(&arguments.data, config)?, true),
         false => through_solr(arguments, config)?,
     };
-    let (listener, url) = listen(&arguments.listen)?;
+    let listener = listen(&arguments.listen)?;
     let admin_key = match given_key {
         None if keeps_local_data => Some(generated_key(&arguments.data)?),
         given => given,
@@ -48,12 +48,8 @@ pub(super) fn run(arguments: &Arguments, settings: &Settings) -> Result<()> {
         note(&format!("{ADMIN_KEY_VARIABLE} is not set, so only keys from `stackgate keys create --solr` are taken"));
     }
     let settings = settings.clone();
-    let server = Server {
-        gate,
-        admin_key: admin_key.as_deref().map(KeyDigest::of),
-        read_config: Box::new(move || prepared(&settings)),
-    };
-    http::serve(server, listener, || drop(print(&format!("Listening on {url}"))))
+    let server = Server::new(gate, admin_key.as_deref(), Box::new(move || prepared(&settings)));
+    http::serve(server, listener, |url| drop(print(&format!("Listening on {url}"))))
 }
 
 /// One search shows now whatever would fail them all.
@@ -71,11 +67,8 @@ fn prepared(settings: &Settings) -> Result<Config> {
     Ok(config)
 }
 
-pub(super) fn listen(address: &str) -> Result<(TcpListener, String)> {
-    let bound =
-        TcpListener::bind(address).and_then(|listener| Ok((format!("http://{}", listener.local_addr()?), listener)));
-    let (url, listener) = bound.map_err(|cause| Error::io(cause).at(format!("cannot listen on {address}")))?;
-    Ok((listener, url))
+pub(super) fn listen(address: &str) -> Result<TcpListener> {
+    TcpListener::bind(address).map_err(|cause| Error::io(cause).at(format!("cannot listen on {address}")))
 }
 
 pub(super) fn key_from_environment(variable: &str) -> Result<Option<String>> {

@@ -27,6 +27,9 @@ pub(super) struct Target {
     /// A file that holds the key for --url
     #[arg(long, global = true, value_name = "FILE", requires = "url")]
     key_file: Option<PathBuf>,
+    /// The certificates to trust for an https --url, in place of the system's
+    #[arg(long, global = true, value_name = "FILE", requires = "url")]
+    ca_file: Option<PathBuf>,
 }
 
 pub(super) enum Destination {
@@ -59,7 +62,7 @@ impl Target {
     }
 
     pub(super) fn remote(&self) -> Result<Option<Remote>> {
-        self.url.as_deref().map(|url| Remote::new(url, self.key_file.as_deref())).transpose()
+        self.url.as_deref().map(|url| Remote::new(url, self.key_file.as_deref(), self.ca_file.as_deref())).transpose()
     }
 }
 

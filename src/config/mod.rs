@@ -2,10 +2,13 @@
 
 #[cfg(feature = "gateway")]
 mod gateway;
+mod limits;
 mod policy;
 mod profiles;
 mod redact;
 mod resolve;
+#[cfg(feature = "cli")]
+mod serving;
 mod settings;
 #[cfg_attr(not(feature = "sign-in"), path = "sign_in_absent.rs")]
 mod sign_in;
@@ -27,6 +30,7 @@ use crate::identity::Groups;
 use crate::sign_in::Providers;
 #[cfg(feature = "gateway")]
 pub(crate) use gateway::GatewayRules;
+pub(crate) use limits::{Limit, Limits};
 pub(crate) use profiles::{PROFILES, built_in_profile};
 use settings::Layer;
 pub(crate) use solr::{Core, Cores, Handler};
@@ -67,7 +71,19 @@ pub(crate) struct Rules {
     pub trusted_proxies: Vec<Network>,
     pub spelling: Spelling,
     pub cache_bytes: u64,
-    pub max_request_bytes: usize,
+    pub limits: Limits,
+    /// Which comes first in a spreadsheet's `03/04/2027`.
+    pub date_order: Option<DateOrder>,
+    #[cfg(feature = "cli")]
+    pub server: Arc<serving::ServerRules>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum), value(rename_all = "snake_case"))]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum DateOrder {
+    DayFirst,
+    MonthFirst,
 }
 
 impl Rules {

@@ -18,7 +18,6 @@ use crate::wording::{nearest, quoted};
 
 const MEGABYTE: u64 = 1 << 20;
 const DEFAULT_CACHE_MEGABYTES: u32 = 256;
-const DEFAULT_REQUEST_MEGABYTES: u32 = 128;
 
 pub(super) fn rules(layers: &[Layer]) -> Result<Rules> {
     let zone =
@@ -26,10 +25,7 @@ pub(super) fn rules(layers: &[Layer]) -> Result<Rules> {
     let embargo_includes_last_day =
         latest(layers, |settings| &settings.embargo_includes_last_day).is_some_and(|(_, given)| *given);
     let policy = super::policy::policy(layers, Calendar { zone: zone.unwrap_or(Tz::UTC), embargo_includes_last_day })?;
-    let megabytes = |setting: fn(&Settings) -> &Option<u32>, default: u32| {
-        u64::from(latest(layers, setting).map_or(default, |(_, given)| *given)) * MEGABYTE
-    };
-    let request_bytes = megabytes(|settings| &settings.max_request_megabytes, DEFAULT_REQUEST_MEGABYTES);
+    let cache_megabytes = latest(layers, |settings| &settings.cache_megabytes).map(|(_, given)| *given);
     let cores = Arc::new(Cores::resolve(layers)?);
     Ok(Rules {
         fields: Arc::new(FieldSchema::new(
@@ -56,8 +52,11 @@ pub(super) fn rules(layers: &[Layer]) -> Result<Rules> {
         },
         spelling: latest(layers, |settings| &settings.access_field_spelling)
             .map_or(Spelling::Bare, |(_, given)| *given),
-        cache_bytes: megabytes(|settings| &settings.cache_megabytes, DEFAULT_CACHE_MEGABYTES),
-        max_request_bytes: usize::try_from(request_bytes).unwrap_or(usize::MAX),
+        cache_bytes: u64::from(cache_megabytes.unwrap_or(DEFAULT_CACHE_MEGABYTES)) * MEGABYTE,
+        limits: super::Limits::resolve(layers)?,
+        date_order: latest(layers, |settings| &settings.date_order).map(|(_, given)| *given),
+        #[cfg(feature = "cli")]
+        server: Arc::new(super::serving::ServerRules::resolve(layers)?),
     })
 }
 

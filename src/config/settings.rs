@@ -28,6 +28,10 @@ pub(super) struct Settings {
     pub access_field_spelling: Option<Spelling>,
     pub cache_megabytes: Option<u32>,
     pub max_request_megabytes: Option<u32>,
+    pub limits: super::limits::LimitSettings,
+    pub date_order: Option<super::DateOrder>,
+    #[cfg(feature = "cli")]
+    pub server: super::serving::ServerSettings,
     pub draft_field: Option<String>,
     pub nested_fields: Option<bool>,
     pub keyed_lists: Option<Vec<String>>,

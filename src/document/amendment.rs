@@ -54,6 +54,9 @@ impl FieldEdit {
         }
         match &field.used_as {
             FieldUse::Refused(cause) => return Err(self.refuse(ErrorCode::BadAccess, cause)),
+            _ if let Some(cause) = field.objection.as_ref().filter(|_| !values.is_empty()) => {
+                return Err(self.refuse(ErrorCode::BadAccess, cause));
+            }
             _ if rules.shapes.iter().any(|shape| shape.reads(&self.name)) => {
                 let cause =
                     "access is read from it only when the whole document is added; do that, or PATCH the access";
@@ -61,6 +64,7 @@ impl FieldEdit {
             }
             _ => {}
         }
+        rules.limits.values.check(values.len(), "a field can hold at most", "values").map_err(refuse)?;
         // A value comes back as it was given: alone, or in a list.
         let is_alone = match self.steps.last() {
             Some((Operation::Set, given)) => !given.is_array(),

@@ -41,7 +41,13 @@ impl Pushed {
         let given_id = read_id(&record);
         let (record, label_decides) = in_our_terms(record, rules, at)
             .map_err(|error| error.at(given_id.as_deref().map(place).unwrap_or_default()))?;
+        Self::in_built_in_terms(record, label_decides, rules)
+    }
+
+    /// For a record that the profile has already read, as an export's has been.
+    pub(crate) fn in_built_in_terms(record: Map<String, Value>, label_decides: bool, rules: &Rules) -> Result<Self> {
         let id = read_id(&record)?;
+        check_field_count(record.len(), rules).map_err(|error| error.at(place(&id)))?;
         let mut document = Self { id, fields: Fields::with_capacity(record.len()), access: StatedAccess::default() };
         document.access.label_decides = label_decides;
         for (name, value) in record {
@@ -69,6 +75,7 @@ impl Pushed {
             FieldUse::Dated(dated) => self.access.read_dated(*dated, &value, &rules.policy),
             FieldUse::Refused(_) | FieldUse::Ordinary if value.is_null() => Ok(()),
             FieldUse::Refused(cause) => Err(refuse(ErrorCode::BadAccess, cause)),
+            FieldUse::Ordinary if let Some(cause) = &field.objection => Err(refuse(ErrorCode::BadAccess, cause)),
             FieldUse::Ordinary if value.is_object() && nearest(&name, [ACCESS_KEY]).is_some() => {
                 Err(refuse(ErrorCode::BadAccess, "a field cannot hold an object; did you mean `access`?"))
             }
@@ -93,6 +100,14 @@ fn in_our_terms(mut record: Map<String, Value>, rules: &Rules, at: Instant) -> R
         record = nested::flatten(record, keyed_lists, keeps);
     }
     Ok((record, label_decides))
+}
+
+pub(crate) fn check_field_count(count: usize, rules: &Rules) -> Result<()> {
+    rules
+        .limits
+        .fields
+        .check(count, "a document can have at most", "fields")
+        .map_err(|cause| ErrorCode::TooLarge.because(cause))
 }
 
 /// How messages name a document.

@@ -15,11 +15,13 @@ pub(crate) use embedded::Embedded;
 pub(crate) use found::{Found, Groups, Listed, Spelling, Tally};
 pub(crate) use reading::Reading;
 
+use crate::access::audit::{Change, Occasion};
 use crate::access::{Access, AccessRequest, GroupDefinition, Instant, Subject};
 use crate::config::Rules;
 use crate::document::Fields;
 use crate::error::{ErrorCode, Result};
 use crate::query::{Plan, Query, SuggestPlan};
+use crate::store::Store;
 use crate::store::{DocKey, Entry, KeyStore, Records};
 
 pub(crate) type Read<'a> = &'a mut dyn FnMut(&Reading, &dyn Records) -> Result<()>;
@@ -55,6 +57,19 @@ pub(crate) trait Engine: Send + Sync {
 
     /// How often to ask that, if other processes can leave work.
     fn watch_interval(&self) -> Option<Duration>;
+
+    /// The data directory's store, if there is one.
+    fn store(&self) -> Option<&Store>;
+
+    /// About how many there are, if that is known without a search.
+    fn documents(&self) -> Option<u64> {
+        None
+    }
+
+    /// Whether the disk has refused the indexes' latest changes, which are then held in memory.
+    fn is_short_of_room(&self) -> bool {
+        false
+    }
 
     /// Spares the next opening some work.
     fn settle(&self) -> Result<()>;
@@ -108,6 +123,9 @@ pub(crate) trait Transaction {
     fn save_request(&mut self, on: DocKey, request: &AccessRequest) -> Result<()>;
 
     fn delete_request(&mut self, on: DocKey, id: &str) -> Result<()>;
+
+    /// Adds to the audit trail.
+    fn audit(&mut self, occasion: &Occasion, change: Change) -> Result<()>;
 
     /// Every match as the write began, in no order. Needs [`WriteNeeds::CurrentIndex`].
     fn keys_matching(&self, subject: &Subject, query: &Query) -> Result<Vec<DocKey>>;

@@ -90,6 +90,8 @@ pub(crate) enum FieldUse {
 pub(crate) struct Field {
     pub name: String,
     pub used_as: FieldUse,
+    /// Why no write may have it. What is already stored under the name is served as any other field is.
+    pub objection: Option<String>,
     pub kind: FieldKind,
     /// Also true of a string that is copied to a catch-all field.
     pub has_indexed_words: bool,

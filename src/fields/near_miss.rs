@@ -3,6 +3,7 @@
 //! Stored as ordinary fields, these would silently fail to grant, or worse, fail to close.
 
 use super::schema::LONGEST_FIELD_NAME;
+use crate::access::DatedPart;
 use crate::access::{DatedField, FlatField, Policy, SUPPRESSED_FIELD, Spelling, VISIBILITY_FIELD};
 use crate::wording::unknown;
 
@@ -61,4 +62,60 @@ pub(super) fn objection(name: &str, stem: &str, policy: &Policy) -> Option<Strin
         return meant(SUPPRESSED_FIELD);
     }
     None
+}
+
+/// As [`objection`], for an access field's name with a word left out or changed, or in other capitals.
+pub(super) fn missing_word(name: &str, stem: &str, policy: &Policy) -> Option<String> {
+    // A dotted name is a path into a repository's own record.
+    if name.contains('.') || name.len() > LONGEST_FIELD_NAME {
+        return None;
+    }
+    let given = words(stem);
+    let resembles = |valid: &[&str]| {
+        let is_same = |(given, valid): (&String, &&str)| match valid.len() {
+            // `lease` is one slip from `least`, and `edit` from `exit`.
+            ..=5 => given.strip_suffix('s').unwrap_or(given) == *valid,
+            _ => strsim::osa_distance(given, valid) <= 1,
+        };
+        given.len() == valid.len() && given.iter().zip(valid).all(is_same)
+    };
+    let dated = DatedField::ALL.iter().filter(|(_, field)| !field.is_history()).map(|(valid, _)| (*valid).to_owned());
+    let flat =
+        FlatField::all(policy).filter(|flat| !flat.is_inheritable).flat_map(|flat| Vec::from_iter(flat.aliases()));
+    let mut valid_names = Vec::from_iter(dated.chain(flat));
+    valid_names.sort_by_key(|valid| (!valid.starts_with("read_"), valid.ends_with("_ssim") == (stem == name)));
+    let meant = valid_names.iter().find(|valid| {
+        let whole = Vec::from_iter(valid.split('_').filter(|word| !["ssim", "dtsi"].contains(word)));
+        let without = |left_out: usize| [&whole[..left_out], &whole[left_out + 1..]].concat();
+        resembles(&whole) || (0..whole.len()).map(without).any(|rest| is_telling(&rest) && resembles(&rest))
+    });
+    let other_word = DatedField::ALL.iter().find(|(_, DatedField(kind, part))| {
+        *part == DatedPart::Date && ENDINGS.iter().any(|ending| resembles(&[&[kind.as_str()], *ending].concat()))
+    });
+    let meant = meant.map(String::as_str).or(other_word.map(|(valid, _)| *valid))?;
+    Some(format!("not an access field; did you mean `{meant}`?"))
+}
+
+/// Other ways to say when an embargo or a lease ends.
+const ENDINGS: [&[&str]; 6] =
+    [&["until"], &["end"], &["end", "date"], &["expiration", "date"], &["expiry", "date"], &["lift", "date"]];
+
+/// Whether what is left of a name still speaks of access. Films have a `release_date`, and records an `edit_user`.
+fn is_telling(words: &[&str]) -> bool {
+    match words {
+        ["read" | "edit" | "discover" | "download", "group" | "access"] | ["read", "user" | "person"] => true,
+        ["access", "group" | "user" | "person"] => true,
+        _ => words.iter().any(|word| ["embargo", "lease", "visibility"].contains(word)),
+    }
+}
+
+/// In lower case, parted by anything but letters and digits, and before a capital that follows a small letter.
+fn words(name: &str) -> Vec<String> {
+    let (mut spaced, mut after_small) = (String::new(), false);
+    for letter in name.chars() {
+        spaced.extend((after_small && letter.is_uppercase()).then_some(' '));
+        spaced.extend(if letter.is_alphanumeric() { letter } else { ' ' }.to_lowercase());
+        after_small = letter.is_lowercase();
+    }
+    spaced.split_whitespace().map(str::to_owned).collect()
 }

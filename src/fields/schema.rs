@@ -111,8 +111,12 @@ impl FieldSchema {
             true => required.without(Permission::DISCOVER),
             false => required.with(Permission::DISCOVER),
         };
+        let is_declared = self.rules.iter().any(|rule| !rule.pattern.has_star() && rule.pattern.matches(name));
         Field {
             name: name.to_owned(),
+            objection: (used_as == FieldUse::Ordinary && !is_declared)
+                .then(|| near_miss::missing_word(name, stem, &self.policy))
+                .flatten(),
             used_as,
             kind: field_type.kind,
             has_indexed_words: field_type.kind.has_words()

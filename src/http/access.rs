@@ -59,7 +59,7 @@ pub(super) async fn delete_template(exchange: Exchange, Id(id): Id) -> Answer {
         .await
 }
 
-async fn change(exchange: Exchange, id: String, headers: &HeaderMap, body: Body, resource: Resource) -> Answer {
+async fn change(mut exchange: Exchange, id: String, headers: &HeaderMap, body: Body, resource: Resource) -> Answer {
     let given = exchange.object(body).await?;
     let lines = headers.get_all(IF_MATCH).iter().map(|line| String::from_utf8_lossy(line.as_bytes()));
     let tags: Vec<String> =

@@ -26,6 +26,11 @@ pub(super) fn of_client(peer: IpAddr, headers: &HeaderMap, trusted_proxies: &[Ne
     }
 }
 
+/// Whom to count a request against: the client if that is known, and otherwise whoever connected.
+pub(super) fn to_blame(peer: IpAddr, headers: &HeaderMap, trusted_proxies: &[Network]) -> IpAddr {
+    of_client(peer, headers, trusted_proxies).unwrap_or(peer).to_canonical()
+}
+
 /// An address, with or without brackets and a port.
 pub(super) fn parse(text: &str) -> Option<IpAddr> {
     let text = text.trim();

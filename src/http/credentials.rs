@@ -12,6 +12,7 @@ use super::parameters::{decoded, refuse};
 use super::speaking::{SPEAKING_HEADERS, spoken_for};
 use super::{Server, address, solr};
 use crate::access::Deadline;
+use crate::access::audit::Actor;
 use crate::error::{Error, ErrorCode, Result};
 use crate::identity::{Caller, KeyDigest, Scope, Writes};
 use crate::sign_in::{Finding, Request, several_credentials};
@@ -19,6 +20,8 @@ use crate::wording::{quoted, unknown};
 
 pub(crate) const AT_HEADER: &str = "x-stackgate-at";
 const LINK_HEADER: &str = "x-stackgate-link";
+/// No stored key can have it.
+const ADMIN_KEY_NAME: &str = "admin key";
 const MOST_LINKS: usize = 32;
 /// The one route under `/v1` where POST changes nothing.
 const SEARCH_ROUTE: &str = "/v1/search";
@@ -43,15 +46,20 @@ impl Credential {
         // Keys come first, because an operator's own may look like anything.
         let digest = secret.as_ref().map(|secret| KeyDigest::of(&secret.text));
         let keys = server.gate.engine.keys();
-        let scopes = match digest {
+        let from = address::to_blame(peer, headers, &rules.trusted_proxies);
+        let is_admin_key = digest.is_some()
+            && digest == server.admin_key
+            && server.failures.takes_the_admin_key_from(from, rules.limits.failed_credentials);
+        let stored_key = match digest.filter(|_| !is_admin_key) {
             None => None,
-            Some(_) if digest == server.admin_key => Some(vec![Scope::Admin]),
-            Some(digest) if may_wait => keys.scopes(digest)?,
-            Some(digest) => match keys.scopes_at_once(digest) {
-                Some(scopes) => scopes?,
+            Some(digest) if may_wait => keys.find(digest)?,
+            Some(digest) => match keys.find_at_once(digest) {
+                Some(key) => key?,
                 None => return Ok(None),
             },
         };
+        let admin_key = is_admin_key.then(|| (ADMIN_KEY_NAME.to_owned(), vec![Scope::Admin]));
+        let (key_name, scopes) = stored_key.map(|key| (key.name, key.scopes)).or(admin_key).unzip();
         let not_a_key = secret.as_ref().filter(|_| scopes.is_none());
         let path = request.uri.path();
         let finding = rules.sign_in.identify(&Request {
@@ -59,7 +67,7 @@ impl Credential {
             bearer: not_a_key.filter(|secret| secret.is_bearer).map(|secret| secret.text.as_str()),
             peer,
             is_from_trusted_proxy: rules.trusted_proxies.iter().any(|network| network.contains(peer)),
-            is_write: solr::is_write(path).unwrap_or(!request.method.is_safe() && path != SEARCH_ROUTE),
+            is_write: is_write(request),
             now: server.gate.engine.now(),
             may_wait,
         })?;
@@ -94,7 +102,8 @@ impl Credential {
             let at = Deadline::parse(&decoded(at.as_bytes(), AT_HEADER)?).map_err(|cause| refuse(AT_HEADER, cause))?;
             caller.as_of = Some(rules.policy.calendar.instant(at));
         }
-        caller.key = digest.filter(|digest| scopes.is_some() && Some(*digest) != server.admin_key);
+        caller.key = digest.filter(|_| scopes.is_some() && !is_admin_key);
+        caller.actor = Actor { key: key_name, address: Some(from), ..Actor::default() };
         Ok(Some(Self { caller, scopes }))
     }
 
@@ -110,10 +119,22 @@ impl Credential {
 
     pub(super) fn check_searches(&self) -> Result<()> {
         match self.scopes.as_deref() {
-            Some([Scope::Index]) => {
-                Err(ErrorCode::Forbidden.because("this key has only the `index` scope; reading needs `search`"))
+            Some(scopes) if !scopes.contains(&Scope::Search) && !scopes.contains(&Scope::Admin) => {
+                let held = Vec::from_iter(scopes.iter().map(|scope| scope.as_str())).join("` and `");
+                Err(ErrorCode::Forbidden
+                    .because(format!("this key has only the `{held}` scope; reading needs `search`")))
             }
             Some(_) | None => Ok(()),
+        }
+    }
+
+    /// The counts tell of hidden records.
+    pub(super) fn check_reads_metrics(&self) -> Result<()> {
+        self.check_is_identified()?;
+        match self.scopes.iter().flatten().any(|scope| *scope == Scope::Metrics) || self.caller.holds_everything {
+            true => Ok(()),
+            false => Err(ErrorCode::Forbidden
+                .because("this needs a key with the `metrics` scope, or an `admin` key speaking for nobody")),
         }
     }
 
@@ -123,6 +144,17 @@ impl Credential {
             false => Err(bad_credential("this needs a key, as `Authorization: Bearer KEY`, or a signed-in user")),
         }
     }
+}
+
+pub(super) fn is_write(request: &Parts) -> bool {
+    let path = request.uri.path();
+    solr::is_write(path).unwrap_or(!request.method.is_safe() && path != SEARCH_ROUTE)
+}
+
+/// Whether a request holds anything that could be guessed.
+pub(super) fn is_offered<B>(request: &axum::http::Request<B>) -> bool {
+    let has_link = request.uri().query().is_some_and(|query| query.split('&').any(|pair| pair.starts_with("link=")));
+    has_link || request.headers().contains_key(AUTHORIZATION) || request.headers().contains_key(LINK_HEADER)
 }
 
 fn is_spoken_for(headers: &HeaderMap, may_speak: bool) -> Result<bool> {

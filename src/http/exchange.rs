@@ -2,30 +2,32 @@
 
 use std::net::SocketAddr;
 use std::sync::Arc;
-use std::time::Duration;
+use std::sync::atomic::Ordering::Relaxed;
 
-use axum::body::{Body, Bytes, to_bytes};
+use axum::body::Body;
 use axum::extract::{ConnectInfo, FromRequestParts, Path};
 use axum::http::request::Parts;
 use axum::response::Response;
 use serde_json::Value;
 
-use super::credentials::Credential;
-use super::parameters::refuse;
+use super::Server;
+use super::admission::{Lane, Share};
+use super::credentials::{self, Credential};
+use super::observe::Observed;
+use super::parameters::{Parameters, refuse};
 use super::problem::{Answer, Problem};
-use super::{Parameters, Server};
-use crate::Stackgate;
+use crate::config::Rules;
 use crate::error::{ErrorCode, Result};
-use crate::identity::Caller;
 use crate::service::keys::check_not_revoked;
-
-/// For a body that holds one search, one `access` object or one key.
-const SMALL_BODY: usize = 4 << 20;
-const BODY_TIMEOUT: Duration = Duration::from_secs(300);
+use crate::{Caller, Stackgate, log};
 
 /// The only way for a handler to reach the service, and it always comes with the caller.
 pub(super) struct Exchange {
     server: Arc<Server>,
+    observed: Arc<Observed>,
+    lane: Lane,
+    /// The body's part of the memory that bodies share.
+    share: Share,
     pub credential: Credential,
     pub parameters: Parameters,
 }
@@ -34,19 +36,36 @@ impl FromRequestParts<Arc<Server>> for Exchange {
     type Rejection = Problem;
 
     async fn from_request_parts(parts: &mut Parts, server: &Arc<Server>) -> Result<Self, Problem> {
-        let peer = parts.extensions.get::<ConnectInfo<SocketAddr>>();
-        let peer = peer.ok_or_else(|| ErrorCode::Internal.because("the connection has no address"))?;
+        let known = parts.extensions.get::<ConnectInfo<SocketAddr>>().zip(parts.extensions.get::<Arc<Observed>>());
+        let (peer, observed) = known.ok_or_else(|| ErrorCode::Internal.because("the connection has no address"))?;
         let mut parameters = Parameters::from_query(parts.uri.query().unwrap_or_default())?;
+        let lane = if credentials::is_write(parts) { Lane::Writes } else { Lane::Reads };
         let credential = match Credential::of(server, peer.ip(), parts, false)? {
             Some(credential) => credential,
             None => {
-                let (server, peer, parts) = (Arc::clone(server), peer.ip(), parts.clone());
-                let waited = off_thread(move || Credential::of(&server, peer, &parts, true)).await?;
+                let (shared, peer, parts) = (Arc::clone(server), peer.ip(), parts.clone());
+                // Nobody is known yet, so this cannot have a place among the writes.
+                let waited = off_thread(server, Lane::Reads, Some(observed), move || {
+                    Credential::of(&shared, peer, &parts, true)
+                })
+                .await?;
+                observed.activity.is_being_answered.store(false, Relaxed);
                 waited.ok_or_else(|| ErrorCode::Internal.because("a provider that may wait gave no answer"))?
             }
         };
-        let credential = credential.with_links(&parts.headers, parameters.take("link"))?;
-        Ok(Self { server: Arc::clone(server), credential, parameters })
+        let mut credential = credential.with_links(&parts.headers, parameters.take("link"))?;
+        let caller = &mut credential.caller;
+        caller.actor.request = Some(observed.id.clone());
+        caller.actor.key.iter().for_each(|name| _ = observed.key.set(name.clone()));
+        caller.reason = (lane == Lane::Writes).then(|| parameters.one("reason")).transpose()?.flatten();
+        Ok(Self {
+            server: Arc::clone(server),
+            observed: Arc::clone(observed),
+            lane,
+            share: Share::default(),
+            credential,
+            parameters,
+        })
     }
 }
 
@@ -56,10 +75,12 @@ impl Exchange {
         self,
         work: impl FnOnce(&Stackgate, &Caller) -> Result<Response> + Send + 'static,
     ) -> Answer {
-        self.parameters.finish()?;
-        let finished = off_thread(move || {
-            let (gate, caller) = (&self.server.gate, &self.credential.caller);
-            check_not_revoked(caller, |digest| Ok(gate.engine.keys().scopes(digest)?.is_some()))?;
+        let Self { server, observed, lane, share, credential, parameters } = self;
+        parameters.finish()?;
+        let shared = Arc::clone(&server);
+        let finished = off_thread(&server, lane, Some(&observed), move || {
+            let (gate, caller, _share) = (&shared.gate, &credential.caller, share);
+            check_not_revoked(caller, |digest| Ok(gate.engine.keys().find(digest)?.is_some()))?;
             work(gate, caller)
         });
         Ok(finished.await?)
@@ -74,42 +95,63 @@ impl Exchange {
         self.answer(work).await
     }
 
+    pub(super) fn in_lane(self, lane: Lane) -> Self {
+        Self { lane, ..self }
+    }
+
     pub(super) fn server(&self) -> Arc<Server> {
         Arc::clone(&self.server)
     }
 
+    pub(super) fn rules(&self) -> Arc<Rules> {
+        self.server.gate.engine.rules()
+    }
+
     /// A body of one JSON value, for a write.
-    pub(super) async fn object(&self, body: Body) -> Result<Value> {
+    pub(super) async fn object(&mut self, body: Body) -> Result<Value> {
         self.credential.check_is_identified()?;
-        json_body(body).await?.ok_or_else(|| refuse("body", "expected a JSON object"))
+        self.json_body(body).await?.ok_or_else(|| refuse("body", "expected a JSON object"))
     }
 
-    /// A body of records. Only a key or a signed-in user gets to send one.
-    pub(super) async fn records(&self, body: Body) -> Result<Bytes> {
+    /// `None` for an empty body.
+    pub(super) async fn json_body(&mut self, body: Body) -> Result<Option<Value>> {
+        let bytes = self.small_body(body).await?;
+        let parse = || {
+            crate::input::parse_value(&bytes, &self.rules().limits).map_err(|error| refuse("body", error.to_string()))
+        };
+        (!bytes.trim_ascii().is_empty()).then(parse).transpose()
+    }
+
+    /// A body that holds one search, one `access` object or one key.
+    pub(super) async fn small_body(&mut self, body: Body) -> Result<Vec<u8>> {
+        let (limits, admission) = (&self.rules().limits, &self.server.admission);
+        let room = if self.lane == Lane::Writes { &admission.records } else { &admission.small_bodies };
+        super::body::read(body, limits.small_body, limits, room, &mut self.share).await
+    }
+
+    /// A body of records. Only a caller who may write gets to send one.
+    pub(super) async fn records(&mut self, body: Body) -> Result<Vec<u8>> {
         self.credential.check_is_identified()?;
-        bytes(body, self.server.gate.engine.rules().max_request_bytes).await
+        crate::service::check_writes(&self.credential.caller)?;
+        let limits = &self.rules().limits;
+        super::body::read(body, limits.body, limits, &self.server.admission.records, &mut self.share).await
     }
 }
 
-async fn off_thread<T: Send + 'static>(work: impl FnOnce() -> Result<T> + Send + 'static) -> Result<T> {
-    tokio::task::spawn_blocking(work).await.map_err(|cause| ErrorCode::Internal.because(cause.to_string()))?
-}
-
-/// `None` for an empty body.
-pub(super) async fn json_body(body: Body) -> Result<Option<Value>> {
-    let bytes = small_body(body).await?;
-    let parse = || crate::input::parse_value(&bytes).map_err(|error| refuse("body", error.to_string()));
-    (!bytes.trim_ascii().is_empty()).then(parse).transpose()
-}
-
-pub(super) async fn small_body(body: Body) -> Result<Bytes> {
-    bytes(body, SMALL_BODY).await
-}
-
-async fn bytes(body: Body, limit: usize) -> Result<Bytes> {
-    let read = tokio::time::timeout(BODY_TIMEOUT, to_bytes(body, limit)).await;
-    let read = read.map_err(|_| refuse("body", format!("did not arrive within {} seconds", BODY_TIMEOUT.as_secs())))?;
-    read.map_err(|_| ErrorCode::TooLarge.because(format!("the body is cut short, or over the limit of {limit} bytes")))
+/// Waits for a turn in the lane, and then runs `work` on a thread that may block.
+pub(super) async fn off_thread<T: Send + 'static>(
+    server: &Server,
+    lane: Lane,
+    observed: Option<&Observed>,
+    work: impl FnOnce() -> Result<T> + Send + 'static,
+) -> Result<T> {
+    observed.inspect(|observed| observed.activity.is_being_answered.store(true, Relaxed));
+    let (turn, request) = (server.admission.turn(lane).await?, observed.map(|observed| observed.id.clone()));
+    let finished = tokio::task::spawn_blocking(move || {
+        let _turn = turn;
+        log::within(request, work)
+    });
+    finished.await.map_err(|cause| ErrorCode::Internal.because(cause.to_string()))?
 }
 
 /// The `{id}` of a route.

@@ -5,7 +5,7 @@ use axum::http::StatusCode;
 use axum::response::IntoResponse;
 use serde_json::json;
 
-use super::exchange::{Exchange, Id, json_body};
+use super::exchange::{Exchange, Id};
 use super::parameters::refuse;
 use super::problem::{Answer, json, no_content};
 use crate::error::Result;
@@ -20,7 +20,7 @@ pub(super) async fn list(exchange: Exchange) -> Answer {
 
 pub(super) async fn create(mut exchange: Exchange, body: Body) -> Answer {
     exchange.credential.check_is_identified()?;
-    if let Some(body) = json_body(body).await? {
+    if let Some(body) = exchange.json_body(body).await? {
         exchange.parameters.add_json(&body)?;
     }
     let name = exchange.parameters.one("name")?.unwrap_or_default();
@@ -41,7 +41,7 @@ pub(super) async fn revoke(exchange: Exchange, Id(name): Id) -> Answer {
 }
 
 fn scope(name: &str) -> Result<Scope> {
-    const ALL: [Scope; 3] = [Scope::Search, Scope::Index, Scope::Admin];
+    const ALL: [Scope; 4] = [Scope::Search, Scope::Index, Scope::Admin, Scope::Metrics];
     ALL.into_iter()
         .find(|scope| scope.as_str() == name)
         .ok_or_else(|| refuse("scopes", unknown("scope", name, ALL.map(Scope::as_str))))

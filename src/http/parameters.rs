@@ -22,7 +22,7 @@ impl Parameters {
         Self { given, asked_for: Vec::new() }
     }
 
-    pub(super) fn from_query(query: &str) -> Result<Self> {
+    pub(crate) fn from_query(query: &str) -> Result<Self> {
         let decode = |text: &str| decoded(text.replace('+', " ").as_bytes(), "the query string");
         let pairs = query.split('&').filter(|pair| !pair.is_empty()).map(|pair| {
             let (name, value) = pair.split_once('=').unwrap_or((pair, ""));
@@ -31,7 +31,7 @@ impl Parameters {
         Ok(Self::new(pairs.collect::<Result<_>>()?))
     }
 
-    pub(super) fn into_pairs(self) -> Vec<(String, String)> {
+    pub(crate) fn into_pairs(self) -> Vec<(String, String)> {
         self.given
     }
 

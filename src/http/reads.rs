@@ -1,9 +1,15 @@
 //! The routes that change nothing.
 
+use std::sync::Arc;
+
 use axum::body::Body;
+use axum::extract::State;
 use serde_json::json;
 
-use super::exchange::{Exchange, Id, json_body};
+use super::Server;
+use super::admission::Lane;
+use super::exchange::off_thread;
+use super::exchange::{Exchange, Id};
 use super::parameters::refuse;
 use super::problem::{Answer, json, no_content};
 use super::{address, attribute, search_request};
@@ -14,9 +20,16 @@ pub(super) async fn health() -> Answer {
     Ok(json(&json!({"status": "ok"}))?)
 }
 
+pub(super) async fn readiness(State(server): State<Arc<Server>>) -> Answer {
+    let shared = Arc::clone(&server);
+    let not_ready = |error: crate::Error| ErrorCode::Unavailable.because(error.to_string());
+    off_thread(&server, Lane::Readiness, None, move || shared.gate.check_is_ready().map_err(not_ready)).await?;
+    Ok(json(&json!({"status": "ready"}))?)
+}
+
 pub(super) async fn search(mut exchange: Exchange, body: Body) -> Answer {
     let mut parameters = std::mem::take(&mut exchange.parameters);
-    if let Some(body) = json_body(body).await? {
+    if let Some(body) = exchange.json_body(body).await? {
         parameters.add_json(&body)?;
     }
     let request = search_request(parameters)?;

@@ -7,7 +7,7 @@ use axum::http::request::Parts;
 use axum::response::IntoResponse;
 use serde_json::{Value, json};
 
-use super::exchange::{Exchange, Id, json_body};
+use super::exchange::{Exchange, Id};
 use super::parameters::refuse;
 use super::problem::{Answer, Problem, json, no_content, with_warnings};
 use crate::Batch;
@@ -90,13 +90,13 @@ pub(super) async fn withdraw(exchange: Exchange, Ids(id, request): Ids) -> Answe
 
 /// One operation, on terms that an empty body leaves at their defaults.
 async fn write(
-    exchange: Exchange,
+    mut exchange: Exchange,
     body: Body,
     status: StatusCode,
     operation: impl FnOnce(&mut Batch<'_, '_>, &Value) -> Result<Value> + Send + 'static,
 ) -> Answer {
     exchange.credential.check_is_identified()?;
-    let terms = json_body(body).await?.unwrap_or_else(|| json!({}));
+    let terms = exchange.json_body(body).await?.unwrap_or_else(|| json!({}));
     exchange
         .answer(move |gate, caller| {
             let mut shown = Value::Null;

@@ -3,11 +3,11 @@
 use axum::body::Body;
 use axum::http::header::{CONTENT_TYPE, WWW_AUTHENTICATE};
 use axum::http::{HeaderMap, HeaderValue, Method, StatusCode, Uri};
-use axum::response::{IntoResponse, Response};
+use axum::response::Response;
 use serde_json::json;
 
 use super::Parameters;
-use super::exchange::{Exchange, small_body};
+use super::exchange::Exchange;
 use super::parameters::{decoded, refuse};
 use super::problem::{Answer, Told, json};
 use crate::error::ErrorCode;
@@ -38,7 +38,7 @@ pub(super) async fn handle(mut exchange: Exchange, uri: Uri, method: Method, hea
     let content_type =
         headers.get(CONTENT_TYPE).and_then(|line| line.to_str().ok()).unwrap_or_default().to_ascii_lowercase();
     let is_update = Request::is_update(handler);
-    let mut body = Vec::from(if is_update { exchange.records(body).await? } else { small_body(body).await? });
+    let mut body = if is_update { exchange.records(body).await? } else { exchange.small_body(body).await? };
     let mut given = std::mem::take(&mut exchange.parameters).into_pairs();
     // curl calls any body a form.
     if content_type.starts_with(FORM) && !matches!(body.trim_ascii_start().first(), Some(b'{' | b'[' | b'<')) {
@@ -59,19 +59,18 @@ pub(super) async fn handle(mut exchange: Exchange, uri: Uri, method: Method, hea
     exchange.answer(move |gate, caller| json(&solr::answer(gate, caller, request)?)).await
 }
 
-pub(super) async fn in_solrs_shape(mut response: Response) -> Response {
-    let Some(Told { code, detail }) = response.extensions_mut().remove::<Told>() else {
-        return response;
-    };
+/// Puts a problem in Solr's shape.
+pub(super) fn reshape(response: &mut Response, Told { code, detail, .. }: &Told) {
     let status = response.status();
     let body = json!({
         "responseHeader": {"status": status.as_u16(), "QTime": 0},
         "error": {"metadata": ["error-class", code], "msg": detail, "code": status.as_u16()},
     });
-    let mut response = (status, [(CONTENT_TYPE, "application/json")], body.to_string()).into_response();
+    *response.body_mut() = body.to_string().into();
+    response.headers_mut().remove(axum::http::header::CONTENT_LENGTH);
+    response.headers_mut().insert(CONTENT_TYPE, HeaderValue::from_static("application/json"));
     if status == StatusCode::UNAUTHORIZED {
         // Some clients send the password in their address only when challenged for it.
         response.headers_mut().insert(WWW_AUTHENTICATE, HeaderValue::from_static("Basic realm=\"stackgate\""));
     }
-    response
 }

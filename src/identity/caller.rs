@@ -5,6 +5,9 @@ use std::time::SystemTime;
 
 use super::KeyDigest;
 use crate::access::Instant;
+use crate::access::LONGEST_NOTE;
+use crate::access::audit::{Actor, Occasion};
+use crate::error::{ErrorCode, Result};
 
 /// The person or program on whose behalf an operation runs. Every operation takes one.
 ///
@@ -35,6 +38,9 @@ pub struct Caller {
     pub(crate) as_of: Option<Instant>,
     /// The service key that vouches for them, which may be revoked while a request is under way.
     pub(crate) key: Option<KeyDigest>,
+    /// What the front end knows of them beside their user, for the audit trail.
+    pub(crate) actor: Actor,
+    pub(crate) reason: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,6 +65,8 @@ impl Caller {
             holds_everything: false,
             writes: Writes::AsPermitted,
             key: None,
+            actor: Actor::default(),
+            reason: None,
             as_of: None,
         }
     }
@@ -107,11 +115,32 @@ impl Caller {
         self
     }
 
+    /// Says why they make their changes, for the audit trail. Up to 4,000 bytes.
+    #[must_use]
+    pub fn with_reason(mut self, reason: impl Into<String>) -> Self {
+        self.reason = Some(reason.into());
+        self
+    }
+
+    /// How the audit trail records a write of theirs.
+    pub(crate) fn occasion(&self, at: Instant) -> Result<Occasion> {
+        self.reason.as_deref().map(check_reason).transpose()?;
+        let by = Actor { user: self.user.clone(), address: self.address.or(self.actor.address), ..self.actor.clone() };
+        Ok(Occasion { at, by, reason: self.reason.clone() })
+    }
+
     /// Previews what this caller would get at another time, if no more were written. Such a caller
     /// cannot write. The time must be the operator's choice: a reader could name the end of an embargo.
     #[must_use]
     pub fn as_of(mut self, time: SystemTime) -> Self {
         self.as_of = Some(time.into());
         self
+    }
+}
+
+pub(crate) fn check_reason(reason: &str) -> Result<()> {
+    match reason.len() > LONGEST_NOTE {
+        true => Err(ErrorCode::BadRequest.because(format!("can be at most {LONGEST_NOTE} bytes long")).at("reason")),
+        false => Ok(()),
     }
 }

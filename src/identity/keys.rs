@@ -14,6 +14,8 @@ pub(crate) enum Scope {
     Index,
     /// Everything, keys included
     Admin,
+    /// Read /metrics, and nothing else
+    Metrics,
 }
 
 impl Scope {
@@ -22,14 +24,22 @@ impl Scope {
             Self::Search => "search",
             Self::Index => "index",
             Self::Admin => "admin",
+            Self::Metrics => "metrics",
         }
     }
 }
 
 /// All that is kept of a secret. Secrets are 256 random bits, so a fast hash is enough, and
 /// comparing digests tells a guesser nothing about the secret however long it takes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Eq)]
 pub(crate) struct KeyDigest(pub [u8; 32]);
+
+/// In constant time all the same, since an operator may choose the admin key.
+impl PartialEq for KeyDigest {
+    fn eq(&self, other: &Self) -> bool {
+        subtle::ConstantTimeEq::ct_eq(&self.0[..], &other.0[..]).into()
+    }
+}
 
 impl KeyDigest {
     pub(crate) fn of(secret: &str) -> Self {

@@ -7,8 +7,10 @@ use flate2::read::MultiGzDecoder;
 
 use super::source::{Source, WINDOW};
 
+pub(super) const GZIP: &[u8] = b"\x1F\x8B";
+
 pub(super) fn gunzip(mut source: Source<'_>) -> Source<'_> {
-    if source.ahead(2) == b"\x1F\x8B" { Source::new(Gzip(MultiGzDecoder::new(source))) } else { source }
+    if source.ahead(2) == GZIP { Source::new(Gzip(MultiGzDecoder::new(source))) } else { source }
 }
 
 pub(super) fn to_utf8(mut source: Source<'_>) -> Source<'_> {

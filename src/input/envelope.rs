@@ -28,7 +28,7 @@ impl Watch {
         // Only now is a parse worth its cost, and only once.
         self.ruled_out = true;
         let header = [frame.text.as_slice(), b"]}}"].concat();
-        parse::value(&header, frame.place)
+        parse::value(&header, frame.place, &frame.limits)
             .is_ok_and(|header| header.get("id").is_none() && header["response"]["docs"].is_array())
     }
 }
@@ -56,7 +56,7 @@ fn skip_members(source: &mut Source<'_>, frame: &mut Frame, read: &str) -> Resul
         if source.peek(0) != Some(b'"') || !frame.read_value(source) {
             return Err(malformed(source));
         }
-        let key = parse::value(&frame.text, frame.place).map_err(|fault| fault.error)?;
+        let key = parse::value(&frame.text, frame.place, &frame.limits).map_err(|fault| fault.error)?;
         if key == read {
             return Err(frame.place.error(format!("duplicate key `{read}`")));
         }

@@ -2,10 +2,17 @@
 
 use super::source::is_line_end;
 
+pub(super) const XML: &str = "XML or HTML";
+pub(super) const TABLE: &str = "CSV or another table with no `id` column";
+pub(super) const TEXT: &str = "plain text";
+
 /// What the input is instead of JSON, judged by its first bytes, which do not open an object.
 pub(super) fn describe(start: &[u8]) -> Option<&'static str> {
     if let Some(format) = by_signature(start) {
         return Some(format);
+    }
+    if matches!(start, [b'<', b'a'..=b'z' | b'!', ..]) {
+        return Some(XML);
     }
     let mut lines = start.split(|&byte| is_line_end(byte));
     let first = lines.next()?;
@@ -18,21 +25,21 @@ pub(super) fn describe(start: &[u8]) -> Option<&'static str> {
     if binary {
         Some("binary data")
     } else if first.starts_with(b"<") {
-        Some("XML or HTML")
+        Some(XML)
     } else if first.windows(2).any(|pair| pair == b"\":")
         || serde_json::from_slice::<serde::de::IgnoredAny>(first).is_ok()
     {
         None
     } else if first.iter().any(|byte| b",;\t".contains(byte)) {
-        Some("CSV or another table")
+        Some(TABLE)
     } else {
-        Some("plain text")
+        Some(TEXT)
     }
 }
 
 fn by_signature(start: &[u8]) -> Option<&'static str> {
     const SIGNATURES: [(&[u8], &str); 8] = [
-        (b"<?xml", "XML"),
+        (b"<?xml", XML),
         (b"PK\x03\x04", "a zip archive or a spreadsheet"),
         (b"\xD0\xCF\x11\xE0", "a spreadsheet or an office document"),
         (b"%PDF-", "a PDF file"),

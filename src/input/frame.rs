@@ -6,6 +6,7 @@ use super::parse::{self, Damage, Fault};
 use super::scan::{Scan, Stop};
 use super::source::{Place, Source, WINDOW};
 use super::{InputError, Record};
+use crate::config::Limits;
 
 pub(super) struct Frame {
     pub place: Place,
@@ -13,12 +14,12 @@ pub(super) struct Frame {
     /// The start of the record: all of it, unless it is far too large.
     pub text: Vec<u8>,
     size: usize,
-    limit: usize,
+    pub limits: Limits,
 }
 
 impl Frame {
-    pub fn new(limit: usize) -> Self {
-        Self { place: Place::START, scan: Scan::default(), text: Vec::new(), size: 0, limit }
+    pub fn new(limits: &Limits) -> Self {
+        Self { place: Place::START, scan: Scan::default(), text: Vec::new(), size: 0, limits: *limits }
     }
 
     pub fn begin(&mut self, place: Place) {
@@ -30,7 +31,7 @@ impl Frame {
 
     /// How much text is kept. A low limit must not hide the header of a Solr response.
     pub fn capacity(&self) -> usize {
-        self.limit.max(4 * WINDOW)
+        self.limits.document.most.max(4 * WINDOW)
     }
 
     pub fn is_whole(&self) -> bool {
@@ -92,7 +93,7 @@ impl Frame {
     }
 
     pub fn record(&self) -> Result<Record, Fault> {
-        if self.size > self.limit {
+        if self.size > self.limits.document.most {
             return Err(Fault {
                 error: self.too_large(),
                 damage: match self.scan.odd_quotes {
@@ -101,7 +102,7 @@ impl Frame {
                 },
             });
         }
-        match parse::value(&self.text, self.place)? {
+        match parse::value(&self.text, self.place, &self.limits)? {
             Value::Object(fields) => Ok(Record { line: self.place.line, size: self.size, fields }),
             other => Err(Fault { error: self.place.error(parse::not_an_object(&other)), damage: Damage::Content }),
         }
@@ -109,7 +110,7 @@ impl Frame {
 
     /// What is wrong with text that could not be framed as a record.
     pub fn diagnose(&self) -> InputError {
-        match parse::value(self.text.trim_ascii_end(), self.place) {
+        match parse::value(self.text.trim_ascii_end(), self.place, &self.limits) {
             Err(fault) if fault.damage != Damage::CutShort => fault.error,
             _ if !self.is_whole() => self.too_large(),
             Err(fault) if fault.error.line == self.place.line => fault.error,
@@ -120,7 +121,7 @@ impl Frame {
     }
 
     fn too_large(&self) -> InputError {
-        let cause = format!("the record is over the limit of {} bytes", self.limit);
+        let cause = self.limits.document.says("the record is over the limit of", "bytes");
         self.place.line_error(cause)
     }
 }

@@ -1,11 +1,12 @@
-//! A streaming reader of JSON records: objects, arrays, JSON lines and Solr responses, in any
+//! A streaming reader of records: JSON objects, arrays, lines and Solr responses, Solr's XML and tables, in any
 //! common encoding, gzipped or not. The form is told by content alone.
 //!
-//! A byte scan finds where each record ends, and the record is then parsed once. After damage,
+//! In JSON, a byte scan finds where each record ends, and the record is then parsed once. After damage,
 //! reading goes on only where the next object cannot be part of the damaged one: an inner object
 //! indexed alone would lack the access fields of the record around it.
 
 mod array;
+mod bounds;
 mod decode;
 mod envelope;
 mod foreign;
@@ -15,22 +16,28 @@ mod parse;
 mod reader;
 mod scan;
 mod source;
+mod table;
 #[cfg(test)]
 mod tests;
+pub(crate) mod xml;
 
 use std::fmt;
 use std::io::Read;
 
 use serde_json::{Map, Value};
 
+use crate::config::{Limit, Limits, Rules};
 use crate::error::{Error, ErrorCode};
 
-/// One JSON object from the input.
+pub(crate) use bounds::Shape;
+pub(crate) use table::Purpose;
+
+/// One record from the input, as a JSON object.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Record {
     /// The line it starts on, from 1.
     pub line: u64,
-    /// The length of its JSON text in bytes, after any conversion from UTF-16 or UTF-32.
+    /// The length of its text in bytes, after any conversion from UTF-16 or UTF-32.
     pub size: usize,
     pub fields: Map<String, Value>,
 }
@@ -73,22 +80,55 @@ impl fmt::Display for InputError {
 
 impl std::error::Error for InputError {}
 
-/// Reads every record in `source`, with an error in place of each bad one.
+/// Reads every JSON record in `source`, with an error in place of each bad one.
 ///
-/// Memory is bounded by a small multiple of `max_record_bytes`, whatever the size of the input.
-pub(crate) fn read_records<'a>(
+/// Memory is bounded by a small multiple of the limit on a document, whatever the size of the input.
+pub(crate) fn read_records<'a, R: Read + 'a>(
+    source: R,
+    limits: &Limits,
+) -> impl Iterator<Item = Result<Record, InputError>> + use<'a, R> {
+    reader::Reader::new(decode::to_utf8(decode::gunzip(source::Source::new(source))), limits)
+}
+
+/// As [`read_records`], in any of the forms that suit the purpose.
+pub(crate) fn read_any<'a>(
     source: impl Read + 'a,
-    max_record_bytes: usize,
-) -> impl Iterator<Item = Result<Record, InputError>> + 'a {
-    let source = decode::to_utf8(decode::gunzip(source::Source::new(source)));
-    reader::Reader::new(source, max_record_bytes)
+    purpose: Purpose,
+    rules: &'a Rules,
+) -> Box<dyn Iterator<Item = Result<Record, InputError>> + 'a> {
+    let mut source = decode::to_utf8(decode::gunzip(source::Source::new(source)));
+    if source.skip_padding() != Some(b'{') {
+        let start = source.ahead(4 * source::WINDOW);
+        match foreign::describe(start) {
+            Some(foreign::XML) if purpose == Purpose::Documents => {
+                return Box::new(xml::records(source, &rules.limits));
+            }
+            Some(foreign::TABLE | foreign::TEXT) if let Some(header) = table::find_header(start) => {
+                return Box::new(table::Table::new(table::Rows::new(source, header, &rules.limits), purpose, rules));
+            }
+            Some(_) | None => {}
+        }
+    }
+    Box::new(reader::Reader::new(source, &rules.limits))
+}
+
+/// Damage is left for the reading to report.
+pub(crate) fn check_unpacked_size(body: &[u8], limit: Limit) -> Result<(), Error> {
+    let mut unpacked = decode::gunzip(source::Source::new(body)).take(limit.most as u64 + 1);
+    match body.starts_with(decode::GZIP)
+        && std::io::copy(&mut unpacked, &mut std::io::sink()).is_ok()
+        && unpacked.limit() == 0
+    {
+        true => Err(ErrorCode::TooLarge.because(limit.says("the body unpacks to over", "bytes"))),
+        false => Ok(()),
+    }
 }
 
 /// Parses one whole JSON value, under the same rules for encodings and duplicate keys.
-pub(crate) fn parse_value(bytes: &[u8]) -> Result<Value, InputError> {
+pub(crate) fn parse_value(bytes: &[u8], limits: &Limits) -> Result<Value, InputError> {
     let text = decode::slice_to_utf8(bytes);
     let text = text.strip_prefix(source::BOM).unwrap_or(&text);
     let text = text.trim_ascii_end();
     let text = text.strip_suffix(&[source::CTRL_Z]).unwrap_or(text);
-    parse::value(text, source::Place::START).map_err(|fault| fault.error)
+    parse::value(text, source::Place::START, limits).map_err(|fault| fault.error)
 }

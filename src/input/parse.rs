@@ -10,6 +10,9 @@ use serde_json::{Map, Value};
 
 use super::InputError;
 use super::source::Place;
+use crate::config::Limits;
+
+pub(super) const MIXED_ENCODINGS: &str = "the text mixes UTF-8 with another encoding";
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Damage {
@@ -27,9 +30,13 @@ pub(super) struct Fault {
 }
 
 /// Parses `bytes`, which start at `place` in the input.
-pub(super) fn value(bytes: &[u8], place: Place) -> Result<Value, Fault> {
+pub(super) fn value(bytes: &[u8], place: Place, limits: &Limits) -> Result<Value, Fault> {
+    super::bounds::check(bytes, limits).map_err(|cause| Fault {
+        error: place.line_error(cause),
+        damage: unless_malformed(&String::from_utf8_lossy(bytes)),
+    })?;
     let text = decode(bytes).map_err(|offset| Fault {
-        error: advanced(place, &bytes[..offset]).error("the text mixes UTF-8 with another encoding"),
+        error: advanced(place, &bytes[..offset]).error(MIXED_ENCODINGS),
         damage: unless_malformed(&String::from_utf8_lossy(bytes)),
     })?;
     match serde_json::from_str(&text) {
@@ -40,7 +47,7 @@ pub(super) fn value(bytes: &[u8], place: Place) -> Result<Value, Fault> {
 
 /// Reads UTF-8, or Windows-1252 if nothing suggests UTF-8. Text that shows signs of both would be
 /// garbled either way, and gives the offset of its first bad byte.
-fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, usize> {
+pub(super) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, usize> {
     match str::from_utf8(bytes) {
         Ok(text) => Ok(Cow::Borrowed(text)),
         // A cut in the middle of a character is for the parser to report as a cut.

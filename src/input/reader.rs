@@ -7,6 +7,7 @@ use super::parse::Damage;
 use super::scan::Stop;
 use super::source::{BOM, CTRL_Z, Source, WINDOW};
 use super::{InputError, Record, envelope, foreign};
+use crate::config::Limits;
 
 /// After this many lines in a row that do not even open an object, the rest is taken to be no JSON.
 const MAX_STRAY_LINES: u32 = 100;
@@ -63,10 +64,10 @@ impl Iterator for Reader<'_> {
 }
 
 impl<'a> Reader<'a> {
-    pub fn new(source: Source<'a>, max_record_bytes: usize) -> Self {
+    pub fn new(source: Source<'a>, limits: &Limits) -> Self {
         Self {
             source,
-            frame: Frame::new(max_record_bytes),
+            frame: Frame::new(limits),
             array: None,
             among_lines: false,
             stray_lines: 0,

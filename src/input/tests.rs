@@ -3,11 +3,22 @@ use std::io::{self, Read, Write};
 use flate2::{Compression, write::GzEncoder};
 use serde_json::{Value, json};
 
-use super::{InputError, Record, parse_value, read_records};
+use super::{InputError, Record};
+use crate::config::Limits;
 
 const LIMIT: usize = 1 << 20;
 const NESTED: &str =
     r#"{"id":"x","t":"é \"}{\\","kids":[{"id":"inner"},{"id":"inner","n":[1,2]}],"one":{"id":"inner"},"z":1}"#;
+
+fn read_records<'a>(source: impl Read + 'a, largest: usize) -> impl Iterator<Item = Result<Record, InputError>> {
+    let mut limits = Limits::usual();
+    limits.document.most = largest;
+    super::read_records(source, &limits)
+}
+
+fn parse_value(bytes: &[u8]) -> Result<Value, InputError> {
+    super::parse_value(bytes, &Limits::usual())
+}
 
 /// Hands over one byte at a time, with an interruption before each.
 struct Trickle<'a>(&'a [u8], bool);

@@ -90,3 +90,14 @@ impl From<Counted> for Facet {
         Self { ignored: Ignored::default(), counted }
     }
 }
+
+impl Counted {
+    /// As [`Query::scans`], for the queries that it counts.
+    pub(super) fn scans(&self) -> usize {
+        match self {
+            Self::Values(wanted) => wanted.within.iter().map(Self::scans).sum(),
+            Self::Matching(query, within) => query.scans() + within.iter().map(Self::scans).sum::<usize>(),
+            Self::Extremes(_) => 0,
+        }
+    }
+}

@@ -13,7 +13,7 @@ mod tree;
 
 pub(crate) use cursor::{Position, SortValue};
 pub(crate) use facet::{Counted, Facet, Ignored, ValueCounts, ValueOrder};
-pub(crate) use plan::{Grouping, Highlighting, LARGEST_LIMIT, Plan, SpellingPlan, SuggestPlan, Window, whole_values};
+pub(crate) use plan::{Grouping, Highlighting, Plan, SpellingPlan, SuggestPlan, Window, whole_values};
 pub use request::SearchRequest;
 pub(crate) use sort::{SortBy, SortKey, sort_keys};
 pub(crate) use tree::{Join, OTHER_FIELD_SHARE, Query, TextField, TextMatch, ValueTest, Walk, WordTest};

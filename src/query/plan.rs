@@ -6,17 +6,15 @@ use super::leaf::check_usable;
 use super::syntax::{Dialect, parse};
 use super::{Counted, Facet, Position, Query, SearchRequest, SortKey, TextField, ValueCounts, WordTest, sort_keys};
 use crate::access::{Permission, PermissionSet};
-use crate::config::Rules;
+use crate::config::{Limits, Rules};
 use crate::error::{Error, ErrorCode, Result};
 use crate::fields::{Field, FieldSchema, analysis};
 use crate::glob::Glob;
 use crate::wording::quoted;
 
 const DEFAULT_LIMIT: usize = 10;
-pub(crate) const LARGEST_LIMIT: usize = 100_000;
 const DEFAULT_FACET_LIMIT: usize = 100;
 const MOST_OF_EACH: usize = 256;
-const LONGEST_QUERY: usize = 1 << 18;
 const MOST_SUGGEST_WORDS: usize = 32;
 
 #[derive(Debug)]
@@ -102,13 +100,25 @@ impl Plan {
         }
     }
 
+    /// Counted from the request alone: a cap on the words that a pattern finds would be used up by hidden ones.
+    pub(crate) fn check_scans(&self, limits: &Limits) -> Result<()> {
+        let in_facets: usize = self.facets.iter().map(|facet| facet.counted.scans()).sum();
+        let scans = self.query.scans() + self.filters.iter().map(Query::scans).sum::<usize>() + in_facets;
+        let within = limits.scans.check(
+            scans,
+            "a request can hold at most",
+            "fuzzy terms and patterns that start with a wildcard",
+        );
+        within.map_err(|cause| refuse("query", cause))
+    }
+
     pub(crate) fn new(request: &SearchRequest, rules: &Rules) -> Result<Self> {
-        check_sizes(request)?;
+        check_sizes(request, &rules.limits)?;
         let schema = &rules.fields;
         let mut terms = 0;
-        let query = parse(&request.query, Dialect::Search, schema, &mut terms).map_err(|error| error.at("query"))?;
+        let query = parse(&request.query, Dialect::Search, rules, &mut terms).map_err(|error| error.at("query"))?;
         let filters = request.filters.iter().map(|filter| {
-            parse(filter, Dialect::Filter, schema, &mut terms)
+            parse(filter, Dialect::Filter, rules, &mut terms)
                 .map_err(|error| error.at(format!("filter {}", quoted(filter))))
         });
         let permission =
@@ -128,7 +138,7 @@ impl Plan {
             Some(cursor) => Some(Position::from_cursor(cursor, &sort)?),
         };
         let patterns = |names: &[String]| names.iter().map(|name| Glob::new(name)).collect();
-        let limit = request.limit.unwrap_or(DEFAULT_LIMIT);
+        let limit = request.limit.unwrap_or(DEFAULT_LIMIT.min(rules.limits.rows.most));
         let counting = Self::counting(query, filters.collect::<Result<_>>()?);
         Ok(Self {
             permissions: PermissionSet::from(Permission::DISCOVER).with(permission),
@@ -180,13 +190,12 @@ fn refuse(place: &str, cause: impl Into<String>) -> Error {
     ErrorCode::BadQuery.because(cause).at(place)
 }
 
-fn check_sizes(request: &SearchRequest) -> Result<()> {
-    if request.limit.is_some_and(|limit| limit > LARGEST_LIMIT) {
-        return Err(ErrorCode::BadRequest.because(format!("limit: at most {LARGEST_LIMIT}; use a cursor to read more")));
-    }
-    if request.query.len() + request.filters.iter().map(String::len).sum::<usize>() > LONGEST_QUERY {
-        return Err(refuse("query", format!("a query and its filters can be at most {LONGEST_QUERY} bytes long")));
-    }
+fn check_sizes(request: &SearchRequest, limits: &Limits) -> Result<()> {
+    let too_many = |cause: String| ErrorCode::BadRequest.because(format!("limit: {cause}; use a cursor to read more"));
+    limits.rows.check(request.limit.unwrap_or(0), "at most", "hits").map_err(too_many)?;
+    let length = request.query.len() + request.filters.iter().map(String::len).sum::<usize>();
+    let within = limits.query_length.check(length, "a query and its filters can be at most", "bytes long");
+    within.map_err(|cause| refuse("query", cause))?;
     let lists = [
         ("filter", &request.filters),
         ("facet", &request.facets),

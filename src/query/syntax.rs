@@ -5,11 +5,10 @@ use std::sync::Arc;
 
 use super::Query;
 use super::leaf::{self, Literal};
+use crate::config::{Limits, Rules};
 use crate::error::{Error, ErrorCode, Result};
 use crate::fields::{Field, FieldKind, FieldSchema};
 
-const DEEPEST_NESTING: usize = 32;
-const MOST_TERMS: usize = 1024;
 const LARGEST_BOOST: f32 = 1e6;
 const OR: [&str; 2] = ["OR", "||"];
 const AND: [&str; 2] = ["AND", "&&"];
@@ -23,11 +22,12 @@ pub(super) enum Dialect {
 }
 
 /// `terms` counts on from earlier parts of the same request.
-pub(super) fn parse(text: &str, dialect: Dialect, schema: &FieldSchema, terms: &mut usize) -> Result<Query> {
+pub(super) fn parse(text: &str, dialect: Dialect, rules: &Rules, terms: &mut usize) -> Result<Query> {
     if text.trim().is_empty() {
         return Ok(Query::Everything);
     }
-    let mut parser = Parser { text, rest: text, dialect, schema, depth: 0, terms };
+    let mut parser =
+        Parser { text, rest: text, dialect, schema: &rules.fields, limits: &rules.limits, depth: 0, terms };
     let query = parser.sequence(None)?;
     match parser.rest.is_empty() {
         true => Ok(query.unwrap_or(Query::Nothing)),
@@ -70,6 +70,7 @@ struct Parser<'a> {
     rest: &'a str,
     dialect: Dialect,
     schema: &'a FieldSchema,
+    limits: &'a Limits,
     depth: usize,
     terms: &'a mut usize,
 }
@@ -193,9 +194,10 @@ impl<'a> Parser<'a> {
         let start = self.rest;
         if self.eat(&['(']) {
             self.depth += 1;
-            if self.depth > DEEPEST_NESTING {
-                return Err(self.refuse(start, format!("brackets can nest at most {DEEPEST_NESTING} deep")));
-            }
+            self.limits
+                .query_depth
+                .check(self.depth, "brackets can nest at most", "deep")
+                .map_err(|cause| self.refuse(start, cause))?;
             let inner = self.sequence(field)?;
             self.depth -= 1;
             // `group:()` lists no values, and must not come to mean any value.
@@ -212,9 +214,8 @@ impl<'a> Parser<'a> {
         }
         let query = leaf::query(field, literal).map_err(|cause| self.refuse(start, cause))?;
         *self.terms += query.as_ref().map_or(0, Query::word_count).max(1);
-        if *self.terms > MOST_TERMS {
-            return Err(self.refuse(start, format!("a query and its filters can hold at most {MOST_TERMS} terms")));
-        }
+        let within = self.limits.query_terms.check(*self.terms, "a query and its filters can hold at most", "terms");
+        within.map_err(|cause| self.refuse(start, cause))?;
         Ok(query)
     }
 

@@ -157,6 +157,27 @@ impl Query {
         self.wanted_words().into_iter().map(|(_, test)| words(test)).sum()
     }
 
+    /// How many of its terms have to be tried against every word or value of a field.
+    pub(super) fn scans(&self) -> usize {
+        match self {
+            Self::Boolean { must, should, must_not } => {
+                must.iter().chain(should).chain(must_not).map(Self::scans).sum()
+            }
+            Self::AtLeast(_, queries) | Self::BestOf(queries, _) => queries.iter().map(Self::scans).sum(),
+            Self::Boosted(inner, _) | Self::Constant(inner, _) => inner.scans(),
+            Self::Join(join) => join.start.scans() + join.walk.as_ref().map_or(0, |walk| walk.through.scans()),
+            Self::Words(_, test) | Self::Text(TextMatch { test, .. }) => usize::from(match test {
+                WordTest::Pattern(pattern) => pattern.prefix().is_empty(),
+                WordTest::Regex(prefix, _) => prefix.is_empty(),
+                WordTest::Near(..) => true,
+                WordTest::Phrase(_) | WordTest::Range(..) => false,
+            }),
+            Self::Value(_, ValueTest::Pattern(pattern)) => pattern.prefix().is_empty().into(),
+            Self::Value(_, ValueTest::Regex(_) | ValueTest::Near(..)) => 1,
+            Self::Everything | Self::Nothing | Self::HasText(_) | Self::Value(..) | Self::ScoredValue(..) => 0,
+        }
+    }
+
     /// The word tests that can make a document match, for highlighting.
     pub(crate) fn wanted_words(&self) -> Vec<(Option<&Field>, &WordTest)> {
         match self {

@@ -117,6 +117,25 @@ impl Batch<'_, '_> {
         Ok(change)
     }
 
+    /// Those that the document would have, unless they make a cycle or are too many.
+    pub(super) fn ancestors_for(&self, id: &str, was: Option<&Access>, access: &Access) -> Result<Vec<Rc<Ancestor>>> {
+        let ancestors = self.ancestry.of(access)?;
+        let names_it = |each: &Access| each.parent.as_deref() == Some(id);
+        if names_it(access) || ancestors.iter().any(|ancestor| names_it(&ancestor.access)) {
+            let parent = quoted(access.parent.as_deref().unwrap_or_default());
+            return Err(refuse(
+                "access.parent",
+                format!("{parent} is this document or one of its descendants, which would make a cycle"),
+            ));
+        }
+        if was.is_none_or(|was| was.parent != access.parent) {
+            let within =
+                self.rules.limits.tree_depth.check(ancestors.len(), "a document can have at most", "ancestors");
+            within.map_err(|cause| refuse("access.parent", cause))?;
+        }
+        Ok(ancestors)
+    }
+
     /// Checks the change as a whole, and carries the history over.
     pub(super) fn settled(&self, Change { id, stored, access, .. }: Change<'_>) -> Result<Settled> {
         let when = self.author.reading.when();
@@ -127,15 +146,7 @@ impl Batch<'_, '_> {
         access
             .grants
             .retain(|grant| grant.origin != Origin::Visibility || grant.until.is_none() || grant.until == lease_end);
-        let ancestors = self.ancestry.of(&access)?;
-        let names_it = |each: &Access| each.parent.as_deref() == Some(id);
-        if names_it(&access) || ancestors.iter().any(|ancestor| names_it(&ancestor.access)) {
-            let parent = quoted(access.parent.as_deref().unwrap_or_default());
-            return Err(refuse(
-                "access.parent",
-                format!("{parent} is this document or one of its descendants, which would make a cycle"),
-            ));
-        }
+        let ancestors = self.ancestors_for(id, was, &access)?;
         let has_new_lease = was.is_none_or(|was| was.lease != access.lease);
         if has_new_lease && access.lease_in_force(when).is_some_and(|lease| lease.during == access.visibility) {
             return Err(refuse(

@@ -113,7 +113,7 @@ impl Batch<'_, '_> {
                 edited.changed.push(edit.name.clone());
             }
         }
-        Ok(edited)
+        crate::document::check_field_count(amendment.fields.len(), self.rules).map(|()| edited)
     }
 
     /// As in a push, an author without `manage` may change a membership only where no template hangs on it.

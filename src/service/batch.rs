@@ -3,12 +3,14 @@
 use serde_json::Value;
 
 use super::ancestry::{Ancestry, Placed};
+use super::audited::Audited;
+use super::export::STORED_KEY;
 use super::write_rules::Author;
 use super::{Stackgate, Written, template_of};
 use crate::access::{Access, AccessObject, AccessPatch, Origin, Source, Template};
 use crate::config::Rules;
 use crate::document::place;
-use crate::engine::{Transaction, WriteNeeds};
+use crate::engine::WriteNeeds;
 use crate::error::{Error, ErrorCode, Result};
 use crate::fields::value;
 use crate::identity::Caller;
@@ -38,7 +40,7 @@ impl Stackgate {
             super::keys::check_not_revoked(caller, |digest| records.has_key(digest))?;
             let mut batch = Batch {
                 ancestry: Ancestry::new(records),
-                transaction,
+                transaction: Audited::new(transaction, reading, caller.occasion(reading.at)?),
                 author: Author::new(caller, reading),
                 rules: reading.rules(),
                 written: Written::default(),
@@ -46,9 +48,7 @@ impl Stackgate {
                 failure: None,
             };
             changes(&mut batch)?;
-            let more = batch.unlisted_warnings;
-            batch.written.warnings.extend((more > 0).then(|| format!("there are {more} more warnings like these")));
-            batch.failure.map_or(Ok(batch.written), Err)
+            batch.outcome()
         })
     }
 }
@@ -58,7 +58,7 @@ impl Stackgate {
 /// An operation that is refused changes nothing, so its error may be noted and the batch carried
 /// on with. After a failure of storage, the whole write fails whatever is done with the error.
 pub struct Batch<'a, 'write> {
-    pub(super) transaction: &'a mut dyn Transaction,
+    pub(super) transaction: Audited<'a>,
     pub(super) ancestry: Ancestry<'write>,
     pub(super) author: Author<'a>,
     pub(super) rules: &'a Rules,
@@ -70,12 +70,19 @@ pub struct Batch<'a, 'write> {
 impl Batch<'_, '_> {
     /// Adds or replaces a document, its access included: one with no access data is private.
     pub fn put(&mut self, document: Value) -> Result<()> {
-        self.operation(|batch| batch.push(document, false))
+        self.put_or_load(document, false)
     }
 
     /// As [`Self::put`], but a document that is already there keeps the access it has.
     pub fn put_keeping_access(&mut self, document: Value) -> Result<()> {
-        self.operation(|batch| batch.push(document, true))
+        self.put_or_load(document, true)
+    }
+
+    fn put_or_load(&mut self, document: Value, keep_access: bool) -> Result<()> {
+        match document {
+            Value::Object(line) if line.contains_key(STORED_KEY) => self.load(line, keep_access),
+            other => self.operation(|batch| batch.push(other, keep_access)),
+        }
     }
 
     /// Deletes a document. Its children stay, and inherit nothing until it is there again.
@@ -180,6 +187,18 @@ impl Batch<'_, '_> {
             Err(error) => self.failure = Some(error.clone()),
         }
         outcome
+    }
+
+    /// For an operation that the answer does not count.
+    pub(super) fn uncounted(&mut self, run: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+        let count = self.written.count;
+        self.operation(run).inspect(|()| self.written.count = count)
+    }
+
+    pub(super) fn outcome(&mut self) -> Result<Written> {
+        let (mut written, more) = (std::mem::take(&mut self.written), self.unlisted_warnings);
+        written.warnings.extend((more > 0).then(|| format!("there are {more} more warnings like these")));
+        self.failure.take().map_or(Ok(written), Err)
     }
 
     pub(super) fn warn(&mut self, warning: String) {

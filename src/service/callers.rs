@@ -13,6 +13,9 @@ impl Stackgate {
     pub(super) fn vetted<'a>(&self, caller: &'a Caller) -> Result<Cow<'a, Caller>> {
         caller.links.iter().try_for_each(|link| self.check_link(caller, link))?;
         let (rules, mut caller) = (self.engine.rules(), Cow::Borrowed(caller));
+        let claimed = caller.claimed_groups.len() + caller.attributes.len();
+        let within = rules.limits.caller_groups.check(claimed, "a caller can bring at most", "groups and attributes");
+        within.map_err(|cause| ErrorCode::TooLarge.because(cause))?;
         let user = caller.user.as_ref().map(|user| rules.policy.agent(AgentKind::User, user).name);
         if user != caller.user {
             caller.to_mut().user = user;

@@ -5,7 +5,7 @@ use crate::access::Subject;
 use crate::document::place;
 use crate::engine::{Reading, WriteNeeds};
 use crate::error::Result;
-use crate::query::Query;
+use crate::query::{Plan, Query};
 use crate::store::DocKey;
 use crate::{Caller, Stackgate, Written};
 
@@ -23,7 +23,9 @@ impl Stackgate {
         self.write_batch(caller, WriteNeeds::CurrentIndex, |batch| {
             let author = &batch.author;
             let subject = Subject { holds_everything: author.is_operator(), ..author.subject.clone() };
-            let keys = batch.transaction.keys_matching(&subject, &query(author.reading)?)?;
+            let plan = Plan::counting(query(author.reading)?, Vec::new());
+            plan.check_scans(&batch.rules.limits)?;
+            let keys = batch.transaction.keys_matching(&subject, &plan.query)?;
             batch.delete_all(&keys)?;
             then(batch)
         })

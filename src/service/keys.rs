@@ -4,6 +4,7 @@
 use chrono::{SecondsFormat, Utc};
 use serde::{Deserialize, Serialize};
 
+use crate::access::audit::Occasion;
 use crate::error::{ErrorCode, Result};
 use crate::identity::{Caller, KeyDigest, Scope, new_secret};
 use crate::store::{KeyRecord, KeyStore};
@@ -19,11 +20,12 @@ pub(crate) struct NewKey {
     pub key: String,
 }
 
-pub(crate) struct KeyRing<'a>(&'a dyn KeyStore);
+pub(crate) struct KeyRing<'a>(&'a dyn KeyStore, Occasion);
 
 impl<'a> KeyRing<'a> {
     pub(crate) fn open(store: &'a dyn KeyStore, caller: &Caller) -> Result<Self> {
-        super::check_is_administrator(caller, "managing keys").map(|()| Self(store))
+        super::check_is_administrator(caller, "managing keys")?;
+        Ok(Self(store, caller.occasion(std::time::SystemTime::now().into())?))
     }
 
     pub(crate) fn create(&self, name: &str, mut scopes: Vec<Scope>) -> Result<NewKey> {
@@ -35,14 +37,16 @@ impl<'a> KeyRing<'a> {
             ));
         }
         if scopes.is_empty() {
-            return refuse("a key needs at least one of the scopes `search`, `index` and `admin`".to_owned());
+            return refuse(
+                "a key needs at least one of the scopes `search`, `index`, `admin` and `metrics`".to_owned(),
+            );
         }
         scopes.sort_unstable();
         scopes.dedup();
         let record =
             KeyRecord { name: name.to_owned(), scopes, created: Utc::now().to_rfc3339_opts(SecondsFormat::Secs, true) };
         let key = new_secret()?;
-        match self.0.insert(&record, KeyDigest::of(&key))? {
+        match self.0.insert(&record, KeyDigest::of(&key), &self.1)? {
             true => Ok(NewKey { record, key }),
             false => refuse(format!("there is already a key named {}; revoke it first", quoted(name))),
         }
@@ -53,7 +57,7 @@ impl<'a> KeyRing<'a> {
     }
 
     pub(crate) fn revoke(&self, name: &str) -> Result<()> {
-        match self.0.delete(name)? {
+        match self.0.delete(name, &self.1)? {
             true => Ok(()),
             false => Err(ErrorCode::NotFound.because(format!("there is no key named {}", quoted(name)))),
         }

@@ -1,8 +1,8 @@
-//! Rebuilding the indexes, and checking them.
+//! Rebuilding the indexes, checking them, and copying the store.
 
 use super::{Stackgate, Verification, check_is_administrator};
 use crate::config::Config;
-use crate::error::Result;
+use crate::error::{Error, ErrorCode, Result};
 use crate::identity::Caller;
 
 impl Stackgate {
@@ -21,4 +21,20 @@ impl Stackgate {
         let made_again = findings.made_again.into_iter().map(str::to_owned).collect();
         Ok(Verification { documents: findings.documents, problems: findings.problems, made_again })
     }
+
+    /// Writes the store as of one moment. For the administrator.
+    pub(crate) fn back_up(&self, caller: &Caller, out: &mut dyn std::io::Write) -> Result<()> {
+        check_is_administrator(caller, "making a backup")?;
+        let mut copy = self.engine.store().ok_or_else(no_store_to_back_up)?.copy_to_send()?;
+        std::io::copy(&mut copy, out).map(drop).map_err(|cause| Error::io(cause).at("the backup"))
+    }
+
+    /// Fails unless the records can be read. It tells the caller nothing of them.
+    pub(crate) fn check_is_ready(&self) -> Result<()> {
+        self.engine.read(None, |_, records| records.by_id("readiness").map(drop))
+    }
+}
+
+pub(crate) fn no_store_to_back_up() -> Error {
+    ErrorCode::BadRequest.because("Solr holds the data; use Solr's own backup, or `stackgate export`")
 }

@@ -4,11 +4,14 @@ mod access_change;
 mod amend;
 mod ancestry;
 mod answer;
+mod audit;
+mod audited;
 mod batch;
 mod callers;
 mod delete_many;
 mod expected_versions;
 mod explain;
+mod export;
 mod grant_rules;
 mod groups;
 mod highlight;
@@ -22,6 +25,7 @@ mod read_ahead;
 mod reindex;
 mod requests;
 mod roles;
+mod rows;
 mod search;
 mod share_links;
 mod upcoming;
@@ -35,11 +39,13 @@ use std::sync::Arc;
 pub use answer::{
     Document, FacetValue, Hit, Holders, Identity, Permissions, SearchAnswer, Upcoming, Verification, Written,
 };
+pub(crate) use audit::AuditQuery;
 pub use batch::Batch;
 pub(crate) use batch::version_of;
 pub(crate) use expected_versions::NO_VERSION;
 pub(crate) use groups::no_such_group;
 pub(crate) use hit::StoredHit;
+pub(crate) use maintenance::no_store_to_back_up;
 pub use reindex::{ChangedHolding, Changes, Job, JobState, ReindexRequest};
 pub(crate) use requests::no_such_request;
 pub(crate) use roles::no_such_role;
@@ -107,6 +113,11 @@ fn no_such_document() -> Error {
 
 fn template_of(access: &Access) -> Result<&Template> {
     access.template.as_ref().ok_or_else(|| ErrorCode::NotFound.because("this document has no template"))
+}
+
+/// Whether the caller can write at all, for a front end to ask before it reads a large body.
+pub(crate) fn check_writes(caller: &Caller) -> Result<()> {
+    write_rules::Author::check_writes(caller)
 }
 
 /// A superuser is not enough: they hold every permission on documents, and no more.

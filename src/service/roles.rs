@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::Batch;
 use super::{Stackgate, check_is_administrator};
 use crate::access::identifier;
 use crate::engine::WriteNeeds;
@@ -23,19 +24,23 @@ impl Stackgate {
     /// administrator. A new role makes the access index again, and other writes wait for that.
     pub fn set_role(&self, caller: &Caller, name: &str, permissions: Option<&[String]>) -> Result<()> {
         check_is_administrator(caller, "changing a role")?;
-        let refuse = |cause: String| ErrorCode::BadAccess.because(cause).at(format!("role {}", quoted(name)));
-        self.engine.write(WriteNeeds::CurrentIndex, |reading, records, transaction| {
-            super::keys::check_not_revoked(caller, |digest| records.has_key(digest))?;
-            let rules = reading.rules();
-            identifier(name).map_err(refuse)?;
-            let given = permissions.map(|names| rules.policy.role_of(names)).transpose().map_err(refuse)?;
-            let is_configured = rules.policy.has_role(name) && !rules.stored_roles.contains(name);
-            match given {
-                Some(same) if is_configured && same == rules.policy.role(name) => Ok(()),
-                _ if is_configured => Err(refuse("the configuration defines it otherwise; change it there".to_owned())),
-                _ => transaction.set_role(name, permissions)?.then_some(()).ok_or_else(|| no_such_role(name)),
-            }
-        })
+        self.write_batch(caller, WriteNeeds::CurrentIndex, |batch| batch.change_role(name, permissions)).map(drop)
+    }
+}
+
+impl Batch<'_, '_> {
+    pub(super) fn change_role(&mut self, name: &str, permissions: Option<&[String]>) -> Result<()> {
+        self.author.check_is_administrator("changing a role")?;
+        let (rules, refuse) =
+            (self.rules, |cause: String| ErrorCode::BadAccess.because(cause).at(format!("role {}", quoted(name))));
+        identifier(name).map_err(refuse)?;
+        let given = permissions.map(|names| rules.policy.role_of(names)).transpose().map_err(refuse)?;
+        let is_configured = rules.policy.has_role(name) && !rules.stored_roles.contains(name);
+        match given {
+            Some(same) if is_configured && same == rules.policy.role(name) => Ok(()),
+            _ if is_configured => Err(refuse("the configuration defines it otherwise; change it there".to_owned())),
+            _ => self.transaction.set_role(name, permissions)?.then_some(()).ok_or_else(|| no_such_role(name)),
+        }
     }
 }
 

@@ -39,6 +39,7 @@ impl Stackgate {
         let caller = &self.vetted(caller)?;
         self.engine.search(caller.as_of, |reading, index| {
             let ((plan, beside), subject) = (prepare(reading)?, reading.subject(caller));
+            plan.check_scans(&reading.rules().limits)?;
             let found = index.search(&subject, &plan)?;
             let wanted_words = match plan.highlighting.fields.is_empty() {
                 true => Vec::new(),

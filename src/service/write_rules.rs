@@ -29,7 +29,9 @@ impl<'a> Author<'a> {
             _ if caller.as_of.is_some() => {
                 Err(ErrorCode::BadRequest.because("another time can be previewed, but not written at"))
             }
-            Writes::Nothing => Err(forbidden("this key has only the `search` scope, which never writes")),
+            Writes::Nothing => {
+                Err(forbidden("writing needs a key with the `index` or `admin` scope; `search` never writes"))
+            }
             Writes::AsPermitted if caller.user.is_none() => Err(forbidden("a caller with no user cannot write")),
             Writes::AsPermitted | Writes::Anything => Ok(()),
         }

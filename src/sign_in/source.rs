@@ -24,7 +24,7 @@ pub(crate) enum Location {
 
 impl Source {
     /// Without the line ending that editors add. Never empty: LDAP takes an empty password for no sign-in at all.
-    pub(super) fn read(&self) -> Result<String> {
+    pub(crate) fn read(&self) -> Result<String> {
         let (name, text) = match &self.location {
             // `VarError` would show the value.
             Location::Variable(name) => (

@@ -11,7 +11,7 @@ use super::source::Source;
 use crate::error::{ErrorCode, Result};
 
 /// Named on each connection, because the process's default belongs to a program that embeds this one.
-fn cryptography() -> Arc<CryptoProvider> {
+pub(crate) fn cryptography() -> Arc<CryptoProvider> {
     Arc::new(rustls::crypto::aws_lc_rs::default_provider())
 }
 

@@ -4,6 +4,7 @@ use serde_json::{Map, Value};
 
 use super::Params;
 use super::params::refuse;
+use crate::config::Limits;
 use crate::error::Result;
 use crate::fields::value;
 use crate::input::parse_value;
@@ -19,7 +20,7 @@ pub(super) struct JsonRequest(Map<String, Value>);
 
 impl JsonRequest {
     /// Its `params` are added to `params`, where those have no such name.
-    pub(super) fn read(body: &[u8], params: &mut Params) -> Result<Self> {
+    pub(super) fn read(body: &[u8], params: &mut Params, limits: &Limits) -> Result<Self> {
         let mut whole = Value::Object(Map::new());
         if !body.trim_ascii().is_empty() {
             params.add("json", String::from_utf8(body.to_vec()).map_err(|_| refuse("body", "is not UTF-8"))?);
@@ -31,8 +32,8 @@ impl JsonRequest {
                 return Err(refuse(name, format!("can have at most {DEEPEST_PATH} parts")));
             }
             for text in texts {
-                let given = parse_value(text.as_bytes())
-                    .or_else(|error| parse_value(with_quotes(text).as_bytes()).map_err(|_| error));
+                let given = parse_value(text.as_bytes(), limits)
+                    .or_else(|error| parse_value(with_quotes(text).as_bytes(), limits).map_err(|_| error));
                 let given = given.map_err(|error| refuse(name, error.to_string()))?;
                 merge(&mut whole, steps.iter().rev().fold(given, |inner, step| Value::from_iter([(*step, inner)])));
             }

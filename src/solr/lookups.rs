@@ -12,7 +12,7 @@ use super::select::facets::{checked, whole_match};
 use super::{Params, Sections};
 use crate::error::Result;
 use crate::fields::{FieldKind, ID_FIELD};
-use crate::query::{Facet, LARGEST_LIMIT, Plan, Query, SortBy, SortKey, ValueCounts, ValueOrder, ValueTest};
+use crate::query::{Facet, Plan, Query, SortBy, SortKey, ValueCounts, ValueOrder, ValueTest};
 use crate::wording::unknown;
 use crate::{Caller, Stackgate};
 
@@ -29,9 +29,12 @@ fn section(name: &str, content: Value) -> Sections {
 pub(super) fn get(gate: &Stackgate, caller: &Caller, core: &str, params: &Params) -> Result<Sections> {
     let ids: Vec<String> =
         params.all("id").iter().cloned().chain(params.all("ids").iter().flat_map(|list| split_ids(list))).collect();
-    if ids.len() > LARGEST_LIMIT {
-        return Err(refuse("ids", format!("at most {LARGEST_LIMIT} can be given")));
-    }
+    gate.engine
+        .rules()
+        .limits
+        .rows
+        .check(ids.len(), "at most", "can be given")
+        .map_err(|cause| refuse("ids", cause))?;
     let (mut found, mut list) = gate.run(caller, |reading| {
         let (context, schema) = (Context::new(params, core, reading)?, &reading.rules().fields);
         let wanted = Query::Value(
@@ -76,7 +79,7 @@ pub(super) fn terms(gate: &Stackgate, caller: &Caller, params: &Params) -> Resul
         Some(other) => return Err(refuse("terms.sort", unknown("order", other, ["count", "index"]))),
     };
     let (found, ()) = gate.run(caller, |reading| {
-        let (budget, prefix) = (Budget::default(), params.get("terms.prefix").unwrap_or_default());
+        let (budget, prefix) = (Budget::new(&reading.rules().limits), params.get("terms.prefix").unwrap_or_default());
         let facet = |name: &String| {
             budget.bytes(prefix.len()).map_err(|cause| refuse("terms.prefix", cause))?;
             let limit = params.number("terms.limit")?.unwrap_or(DEFAULT_TERMS).try_into().unwrap_or(usize::MAX);

@@ -112,9 +112,9 @@ fn read(
         return Err(refuse("body", format!("expected a form or JSON, not {}", quoted(&content_type))));
     }
     let mut as_sent = params.echo();
-    let json = JsonRequest::read(&body, &mut params)?;
-    as_sent.extend((!body.is_empty()).then(|| ("json".to_owned(), String::from_utf8_lossy(&body).into())));
     let rules = gate.engine.rules();
+    let json = JsonRequest::read(&body, &mut params, &rules.limits)?;
+    as_sent.extend((!body.is_empty()).then(|| ("json".to_owned(), String::from_utf8_lossy(&body).into())));
     let handlers = &rules.cores.named(&core).handlers;
     let known = || handlers.keys().map(String::as_str).chain(LOOKUPS);
     let routed = params

@@ -9,7 +9,7 @@ use crate::error::{ErrorCode, Result};
 const APPLICATION_ID: i32 = 0x5347_4154;
 
 /// Step `n` takes a store from version `n` to `n + 1`. Steps that were released never change.
-const MIGRATIONS: [&str; 2] = [FORMAT_1, FORMAT_2];
+const MIGRATIONS: [&str; 3] = [FORMAT_1, FORMAT_2, FORMAT_3];
 
 const FORMAT_1: &str = "
     CREATE TABLE state (
@@ -65,6 +65,29 @@ const FORMAT_2: &str = "
     CREATE INDEX requests_by_state ON requests (is_pending);
     CREATE TABLE roles (name TEXT PRIMARY KEY, permissions TEXT NOT NULL) STRICT;
 ";
+
+/// A key can also have the `metrics` scope, and a job says who started it.
+const FORMAT_3: &str = "
+    CREATE TABLE audit_writes (number INTEGER PRIMARY KEY, occasion TEXT NOT NULL) STRICT;
+    CREATE TABLE audit (
+        number INTEGER PRIMARY KEY,
+        write INTEGER NOT NULL,
+        kind INTEGER NOT NULL,
+        name TEXT NOT NULL,
+        before TEXT,
+        after TEXT,
+        reason TEXT
+    ) STRICT;
+    CREATE INDEX audit_by_name ON audit (name);
+";
+
+/// Of this release or an earlier one.
+pub(super) fn check_is_a_store(connection: &Connection) -> Result<()> {
+    match version(connection)? {
+        0 => Err(ErrorCode::UnsupportedFormat.because("this is not a Stackgate store")),
+        _ => Ok(()),
+    }
+}
 
 /// Brings an empty or older store to the current format, and refuses anything else untouched.
 pub(super) fn prepare(connection: &mut Connection) -> Result<()> {

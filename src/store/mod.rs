@@ -1,5 +1,6 @@
 //! The record of everything, in SQLite. The indexes are derived from it and can be made again.
 
+mod backup;
 mod body;
 mod documents;
 mod format;
@@ -11,6 +12,7 @@ mod links;
 mod records;
 mod requests;
 mod roles;
+mod trail;
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -18,6 +20,7 @@ use std::time::Duration;
 use parking_lot::Mutex;
 use rusqlite::Connection;
 
+pub(crate) use backup::NewStore;
 pub(crate) use body::{is_bulky, parse_field};
 pub(crate) use documents::{DocKey, Documents, Entry};
 pub(crate) use groups::StoredGroups;
@@ -26,9 +29,10 @@ pub(crate) use journal::{Derived, Heads, Journal, Sequence};
 pub(crate) use keys::{KeyRecord, KeyStore, Keys};
 pub(crate) use links::Links;
 pub use links::StaleTemplate;
-pub(crate) use records::{FieldsAsJson, Records};
+pub(crate) use records::{Definitions, DocumentReader, FieldsAsJson, Records};
 pub(crate) use requests::Requests;
 pub(crate) use roles::StoredRoles;
+pub(crate) use trail::{Trail, TrailReader, TrailScope};
 
 use crate::error::{Error, Result};
 
@@ -43,8 +47,16 @@ pub(crate) struct Store {
 }
 
 /// Wraps SQLite's errors, whose type stays out of the public interface.
-fn failed(cause: impl std::fmt::Display) -> Error {
-    Error::io(cause).at(FILE_NAME)
+fn failed(cause: impl std::fmt::Display + 'static) -> Error {
+    use rusqlite::ffi::{SQLITE_FULL, SQLITE_IOERR_FSYNC, SQLITE_IOERR_SHMSIZE, SQLITE_IOERR_WRITE, SQLITE_READONLY};
+    let code = (&cause as &dyn std::any::Any).downcast_ref().and_then(rusqlite::Error::sqlite_error);
+    match code.map(|code| code.extended_code.get()) {
+        Some(SQLITE_FULL | SQLITE_IOERR_WRITE | SQLITE_IOERR_FSYNC | SQLITE_IOERR_SHMSIZE | SQLITE_READONLY) => {
+            Error::cannot_write(cause)
+        }
+        Some(_) | None => Error::io(cause),
+    }
+    .at(FILE_NAME)
 }
 
 impl Store {

@@ -1,18 +1,26 @@
 //! What can be read of the record, wherever it is kept.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use rusqlite::Connection;
 use serde_json::value::RawValue;
 
 use super::{Derived, DocKey, Documents, Entry, Jobs, Journal, Keys, Links, Requests, Sequence, StaleTemplate};
+use super::{StoredGroups, StoredRoles, Trail, TrailReader, TrailScope};
 use crate::access::AccessRequest;
+use crate::access::{Access, GroupDefinition};
 use crate::document::Fields;
 use crate::error::Result;
 use crate::fields::Field;
 use crate::identity::KeyDigest;
 
 pub(crate) type FieldsAsJson = Vec<(Arc<Field>, Box<RawValue>)>;
+
+/// Roles with their permissions, and groups.
+pub(crate) type Definitions = (BTreeMap<String, Vec<String>>, BTreeMap<String, GroupDefinition>);
+/// Takes an id, and all that is stored under it.
+pub(crate) type DocumentReader<'a> = &'a mut dyn FnMut(String, Fields, Access, Vec<AccessRequest>) -> Result<()>;
 
 /// A key is good only for the records that gave it.
 pub(crate) trait Records {
@@ -63,6 +71,14 @@ pub(crate) trait Records {
     fn oldest_running_job(&self) -> Result<Option<String>>;
 
     fn has_key(&self, digest: KeyDigest) -> Result<bool>;
+
+    /// Oldest first.
+    fn read_trail(&self, scope: TrailScope<'_>, visit: TrailReader<'_>) -> Result<()>;
+
+    /// Those that were made through the API.
+    fn definitions(&self) -> Result<Definitions>;
+
+    fn each_document(&self, visit: DocumentReader<'_>) -> Result<()>;
 
     /// Tells these records from any others. No caller is told it.
     fn store_id(&self) -> Result<String>;
@@ -126,7 +142,22 @@ impl Records for Connection {
     }
 
     fn has_key(&self, digest: KeyDigest) -> Result<bool> {
-        Keys(self).scopes(digest).map(|scopes| scopes.is_some())
+        Keys(self).find(digest).map(|key| key.is_some())
+    }
+
+    fn read_trail(&self, scope: TrailScope<'_>, visit: TrailReader<'_>) -> Result<()> {
+        Trail(self).read(scope, visit)
+    }
+
+    fn definitions(&self) -> Result<Definitions> {
+        Ok((StoredRoles(self).all()?, StoredGroups(self).all()?))
+    }
+
+    fn each_document(&self, visit: DocumentReader<'_>) -> Result<()> {
+        Documents(self).all_keys()?.into_iter().try_for_each(|key| {
+            let Some(Entry { id, access, .. }) = self.by_key(key)? else { return Ok(()) };
+            visit(id, self.fields(key, &|_| true)?, access, self.requests_on(key)?)
+        })
     }
 
     fn store_id(&self) -> Result<String> {

@@ -19,6 +19,7 @@ use super::index::{name_of, open};
 use super::target::Target;
 use super::{Settings, counted, note, print};
 use crate::access::Policy;
+use crate::config::Limits;
 use crate::error::{Error, ErrorCode, Result};
 use crate::input::{parse_value, read_records};
 use dataverse::Item;
@@ -51,7 +52,7 @@ pub(super) fn run(arguments: &Arguments, settings: &Settings) -> Result<ExitCode
     check_knows_assignees(&rules.policy)?;
     let mut items = Vec::new();
     for file in &arguments.files {
-        let values = values_in(file, rules.max_request_bytes).map_err(|error| error.at(name_of(file)))?;
+        let values = values_in(file, &rules.limits).map_err(|error| error.at(name_of(file)))?;
         let read = |(place, value): (String, Result<Value>)| {
             (place, value.and_then(|value| dataverse::read(&value, arguments, &rules.policy)))
         };
@@ -91,15 +92,16 @@ fn check_knows_assignees(policy: &Policy) -> Result<()> {
 }
 
 /// Each value with its place: one, a list, an API answer's `data`, or JSON lines.
-fn values_in(file: &Path, largest: usize) -> Result<Vec<(String, Result<Value>)>> {
+fn values_in(file: &Path, limits: &Limits) -> Result<Vec<(String, Result<Value>)>> {
+    let largest = limits.body.most;
     let (name, mut bytes) = (name_of(file), Vec::new());
     open(file).and_then(|source| source.take(largest as u64 + 1).read_to_end(&mut bytes)).map_err(Error::io)?;
     if bytes.len() > largest {
         return Err(ErrorCode::TooLarge.because(format!("is over the limit of {largest} bytes")));
     }
-    let wholes: Vec<(String, Result<Value>)> = match parse_value(&bytes) {
+    let wholes: Vec<(String, Result<Value>)> = match parse_value(&bytes, limits) {
         Ok(whole) => vec![(name.to_string(), Ok(whole))],
-        Err(_) => Vec::from_iter(read_records(bytes.as_slice(), largest).map(|record| match record {
+        Err(_) => Vec::from_iter(read_records(bytes.as_slice(), limits).map(|record| match record {
             Ok(record) => (format!("{name}:{}", record.line), Ok(Value::Object(record.fields))),
             Err(error) => (format!("{name}:{}", error.line), Err(error.without_line())),
         })),

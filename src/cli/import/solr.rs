@@ -60,7 +60,7 @@ pub(super) fn run(url: &str, arguments: &Arguments, target: &Target, config: Con
         report.say(&format!("Resuming after {copied}, and {refused} refused; --restart begins again"));
     }
     let destination = target.existing_or_new(config)?;
-    let largest = rules.max_request_bytes;
+    let largest = rules.limits.body.most;
     let copy = Copier { core: &core, key: &key, survey: &survey, arguments, destination, report: &report, largest };
     let outcome = checkpoint.write(&progress).and_then(|()| copy.the_rest(&mut progress, &checkpoint));
     drop(copy);
@@ -101,7 +101,12 @@ impl Copier<'_> {
             let mut records = records.filter_map(|(fields, number)| self.record(fields, number)).peekable();
             let mut copied = progress.copied;
             while records.peek().is_some() {
-                copied += load::portion(&self.destination, records.by_ref(), self.arguments.keep_access, self.report)?;
+                copied += load::portion(
+                    &self.destination,
+                    records.by_ref(),
+                    load::Manner { keep_access: self.arguments.keep_access, reason: Some("a copy of a Solr core") },
+                    self.report,
+                )?;
             }
             let is_the_end = page.next_cursor == progress.cursor;
             *progress = Progress { cursor: page.next_cursor, copied, refused: self.report.refused.get() };

@@ -103,7 +103,10 @@ impl Core {
                 ureq::Error::BodyExceedsLimit(_) => self.failed("the answer is too large; ask for fewer --rows"),
                 cause => self.failed(cause),
             })?;
-        let (status, answer) = (response.status(), crate::input::parse_value(&bytes));
+        // A page holds many documents.
+        let mut limits = crate::config::Limits::usual();
+        limits.values.most = usize::MAX;
+        let (status, answer) = (response.status(), crate::input::parse_value(&bytes, &limits));
         if status.is_success() {
             return answer.map_err(|_| self.not_solrs());
         }

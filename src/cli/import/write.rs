@@ -6,7 +6,6 @@ use serde_json::{Value, json};
 use ureq::http::Method;
 
 use super::dataverse::Item;
-use crate::Caller;
 use crate::cli::remote::encoded;
 use crate::cli::target::Destination;
 use crate::document::place;
@@ -69,7 +68,7 @@ pub(super) fn item(to: &Destination, item: Item) -> Result<String> {
 
 fn set_role(to: &Destination, name: &str, permissions: &[String]) -> Result<()> {
     match to {
-        Destination::Own(gate) => gate.set_role(&Caller::administrator(), name, Some(permissions)),
+        Destination::Own(gate) => gate.set_role(&crate::cli::operator(None), name, Some(permissions)),
         Destination::Server(remote) => {
             remote.send(Method::PUT, &format!("/v1/roles/{}", encoded(name)), &json!({"permissions": permissions}))
         }
@@ -78,7 +77,7 @@ fn set_role(to: &Destination, name: &str, permissions: &[String]) -> Result<()> 
 
 fn groups(to: &Destination, container: Option<&str>) -> Result<BTreeMap<String, Value>> {
     match to {
-        Destination::Own(gate) => gate.groups(&Caller::administrator(), container),
+        Destination::Own(gate) => gate.groups(&crate::cli::operator(None), container),
         Destination::Server(remote) => {
             remote.call_for("groups", Method::GET, &format!("/v1/groups{}", query(container)), &[], &[])
         }
@@ -88,7 +87,7 @@ fn groups(to: &Destination, container: Option<&str>) -> Result<BTreeMap<String, 
 fn set_group(to: &Destination, name: &str, container: Option<&str>, definition: &Value) -> Result<()> {
     match to {
         Destination::Own(gate) => {
-            gate.write(&Caller::administrator(), |batch| batch.set_group(name, container, definition)).map(drop)
+            gate.write(&crate::cli::operator(None), |batch| batch.set_group(name, container, definition)).map(drop)
         }
         Destination::Server(remote) => {
             remote.send(Method::PUT, &format!("/v1/groups/{}{}", encoded(name), query(container)), definition)
@@ -99,7 +98,7 @@ fn set_group(to: &Destination, name: &str, container: Option<&str>, definition: 
 fn patch(to: &Destination, id: &str, patch: &Value) -> Result<()> {
     match to {
         Destination::Own(gate) => {
-            gate.write(&Caller::administrator(), |batch| batch.patch_access(id, patch).map(drop)).map(drop)
+            gate.write(&crate::cli::operator(None), |batch| batch.patch_access(id, patch).map(drop)).map(drop)
         }
         Destination::Server(remote) => {
             remote.send(Method::PATCH, &format!("/v1/documents/{}/access", encoded(id)), patch)

@@ -54,7 +54,9 @@ impl Checkpoints {
     fn start(&mut self, store: &Arc<Store>, rules: &Arc<Rules>) -> Result<()> {
         let (index, store, rules) = (Arc::clone(&self.index), Arc::clone(store), Arc::clone(rules));
         let catch_up = move || {
-            store.read(|store| index.lock().catch_up(store, &rules.policy).and_then(|()| Journal(store).heads()))
+            let mut index = index.lock();
+            let heads = store.read(|store| index.catch_up(store, &rules.policy).and_then(|()| Journal(store).heads()));
+            heads.inspect_err(|_| index.tidy())
         };
         self.running =
             Some(std::thread::Builder::new().name("checkpoint".to_owned()).spawn(catch_up).map_err(Error::io)?);

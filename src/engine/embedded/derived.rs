@@ -6,15 +6,17 @@ use std::path::Path;
 use rusqlite::Connection;
 use serde::{Deserialize, Serialize};
 use tantivy::directory::META_LOCK;
-use tantivy::indexer::IndexWriterOptions;
-use tantivy::schema::{IndexRecordOption, Schema};
+use tantivy::indexer::{IndexWriterOptions, NoMergePolicy};
+use tantivy::schema::IndexRecordOption;
 use tantivy::termdict::TermStreamer;
-use tantivy::{Directory, DocId, Document, Index, IndexWriter, InvertedIndexReader, Segment, Term};
+use tantivy::{Directory, DocId, Document, Index, IndexWriter, InvertedIndexReader, Segment, TantivyDocument, Term};
 
+use super::opening::Medium;
 use crate::error::{Error, Result};
 use crate::store::{Derived, DocKey, Documents, Journal, Sequence};
 
 pub(super) const KEY_FIELD: &str = "key";
+const SMALLEST_HEAP: usize = 16 << 20;
 
 /// Saved with each commit, and so never out of step with the index.
 #[derive(Debug, Serialize, Deserialize)]
@@ -30,18 +32,11 @@ pub(super) fn failed(cause: impl std::fmt::Display) -> Error {
     Error::io(cause).at("index")
 }
 
-/// The index in `directory`, if there is a readable one of this shape.
-pub(super) fn open(directory: &Path, shape: &str) -> Option<(Index, Stamp)> {
-    let index = Index::open_in_dir(directory).ok()?;
-    let stamp: Stamp = serde_json::from_str(&index.load_metas().ok()?.payload?).ok()?;
-    (stamp.shape == shape).then_some((index, stamp))
-}
-
-/// An empty index in place of whatever was in `directory`.
-pub(super) fn create(directory: &Path, schema: Schema) -> Result<Index> {
-    remove(directory)?;
-    crate::private_files::create_directory(directory).map_err(|cause| Error::io(cause).at(directory.display()))?;
-    Index::create_in_dir(directory, schema).map_err(failed)
+/// Frees the room that a failed write took.
+pub(super) fn tidy(index: &Index) {
+    if let Ok(writer) = writer::<TantivyDocument>(index, SMALLEST_HEAP, Medium::Disk) {
+        writer.garbage_collect_files().wait().ok();
+    }
 }
 
 pub(super) fn remove(directory: &Path) -> Result<()> {
@@ -67,10 +62,14 @@ pub(super) fn backlog(
     Ok(Some((head, keys)))
 }
 
-pub(super) fn writer<D: Document>(index: &Index, heap_bytes: usize) -> Result<IndexWriter<D>> {
+pub(super) fn writer<D: Document>(index: &Index, heap_bytes: usize, medium: Medium) -> Result<IndexWriter<D>> {
     let options =
         IndexWriterOptions::builder().memory_budget_per_thread(heap_bytes).num_worker_threads(1).num_merge_threads(1);
     let writer = index.writer_with_options(options.build()).map_err(failed)?;
+    if medium == Medium::Memory {
+        // A merge would copy what is on disk into memory.
+        writer.set_merge_policy(Box::new(NoMergePolicy));
+    }
     // A new writer's first operation is numbered as the last commit was, so a merge would take an
     // uncommitted delete for a committed one. An empty batch uses that number up.
     writer.run(Vec::new()).map_err(failed)?;
@@ -144,7 +143,7 @@ pub(super) fn each_block(
 
 #[cfg(test)]
 mod tests {
-    use tantivy::schema::INDEXED;
+    use tantivy::schema::{INDEXED, Schema};
 
     use super::*;
 
@@ -154,11 +153,11 @@ mod tests {
         let key = schema.add_u64_field(KEY_FIELD, INDEXED);
         let index = Index::create_in_ram(schema.build());
         for number in 0..2u64 {
-            let mut writer = writer(&index, 16 << 20).unwrap();
+            let mut writer = writer(&index, SMALLEST_HEAP, Medium::Disk).unwrap();
             writer.add_document(tantivy::doc!(key => number)).unwrap();
             writer.commit().unwrap();
         }
-        let mut writer: IndexWriter = writer(&index, 16 << 20).unwrap();
+        let mut writer: IndexWriter = writer(&index, SMALLEST_HEAP, Medium::Disk).unwrap();
         writer.delete_term(key_term(key, DocKey(0)));
         writer.merge(&index.searchable_segment_ids().unwrap()).wait().unwrap();
         drop(writer);

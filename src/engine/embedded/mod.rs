@@ -7,6 +7,8 @@ mod checkpoint;
 mod derived;
 mod index;
 pub(super) mod lock;
+mod opening;
+mod overlay;
 mod rebuild;
 mod search;
 mod snapshot;
@@ -18,7 +20,7 @@ mod writer;
 use std::fs::File;
 use std::path::Path;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicI64, AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicI64, AtomicU64, Ordering};
 use std::time::Duration;
 
 use parking_lot::{Mutex, MutexGuard, RwLock};
@@ -50,6 +52,8 @@ pub(crate) struct Embedded {
     store: Arc<Store>,
     clock: Clock,
     current: RwLock<Arc<Snapshot>>,
+    /// Set while the store may have a write that `current` lacks. Nothing is answered from it then.
+    is_behind: AtomicBool,
     cache: Cache,
     /// The generation of the forest whose largest subtrees were last cached.
     prepared: AtomicU64,
@@ -66,21 +70,41 @@ impl Embedded {
         let store = Arc::new(Store::open(directory)?);
         let lock = lock::acquire(directory)?;
         rebuild::remove_drafts(directory)?;
+        store.remove_unsent_copies();
         let cache = Cache::new(rules.cache_bytes)?;
         let mut writer = Writer::new(directory, Arc::clone(&store), rules)?;
         let current = RwLock::new(writer.snapshot(clock().into()).map_err(|error| error.at(directory.display()))?);
         let (writer, maintenance, prepared) = (Mutex::new(writer), Mutex::new(()), AtomicU64::new(u64::MAX));
         let last_search = AtomicI64::new(i64::MIN);
-        let engine = Self { store, clock, current, cache, prepared, last_search, writer, maintenance, _lock: lock };
+        let engine = Self {
+            store,
+            clock,
+            current,
+            is_behind: AtomicBool::new(false),
+            cache,
+            prepared,
+            last_search,
+            writer,
+            maintenance,
+            _lock: lock,
+        };
         engine.prepare_subtrees();
         Ok(engine)
+    }
+
+    fn latest(&self) -> Result<Arc<Snapshot>> {
+        if self.is_behind.load(Ordering::Acquire) {
+            let mut writer = self.writer.lock();
+            self.publish(writer.snapshot_unless_just_failed(self.time())?);
+        }
+        Ok(Arc::clone(&self.current.read()))
     }
 
     /// The latest snapshot. If a commit of the text index is owed, it is made first.
     fn searchable(&self) -> Result<Arc<Snapshot>> {
         self.last_search.store(self.time().0, Ordering::Relaxed);
         loop {
-            let latest = Arc::clone(&self.current.read());
+            let latest = self.latest()?;
             let Some(owed) = &latest.owed else { return Ok(latest) };
             if let Some(layout) = owed.collect() {
                 let snapshot = latest.paid(layout);
@@ -126,6 +150,7 @@ impl Embedded {
     /// Only called while the writer is locked, so snapshots are published in order.
     fn publish(&self, snapshot: Arc<Snapshot>) {
         let previous = std::mem::replace(&mut *self.current.write(), Arc::clone(&snapshot));
+        self.is_behind.store(false, Ordering::Release);
         // One that is owed a commit may have an older layout than searches have already reached.
         if !Arc::ptr_eq(&previous, &snapshot) && snapshot.owed.is_none() {
             self.cache.keep_current(&snapshot);
@@ -147,7 +172,7 @@ impl Engine for Embedded {
     }
 
     fn run_read(&self, as_of: Option<Instant>, read: Read<'_>) -> Result<()> {
-        let reading = self.current.read().reading(as_of.unwrap_or_else(|| self.time()));
+        let reading = self.latest()?.reading(as_of.unwrap_or_else(|| self.time()));
         self.store.read(|connection| read(&reading, connection))
     }
 
@@ -172,8 +197,11 @@ impl Engine for Embedded {
         }
         let now = self.time();
         let is_quiet = || now.0.abs_diff(self.last_search.load(Ordering::Relaxed)) > QUIET;
-        writer.write(self, now, is_quiet, write)?;
-        self.publish(writer.latest(now)?);
+        let written = writer.write(self, now, is_quiet, write);
+        // Even a write that failed may have been stored.
+        let published = writer.latest(now).map(|snapshot| self.publish(snapshot));
+        self.is_behind.store(published.is_err(), Ordering::Release);
+        written.and(published.map_err(|error| error.at("stored, but not yet in force")))?;
         // A job that writes in a loop must not keep a revocation waiting.
         MutexGuard::unlock_fair(writer);
         self.prepare_subtrees();
@@ -194,6 +222,18 @@ impl Engine for Embedded {
 
     fn watch_interval(&self) -> Option<Duration> {
         None
+    }
+
+    fn store(&self) -> Option<&Store> {
+        Some(&self.store)
+    }
+
+    fn documents(&self) -> Option<u64> {
+        Some(self.current.read().layout.live.count())
+    }
+
+    fn is_short_of_room(&self) -> bool {
+        self.current.read().medium == opening::Medium::Memory
     }
 
     fn settle(&self) -> Result<()> {

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use super::access::AccessIndex;
 use super::derived::remove;
+use super::opening::Medium;
 use super::text::TextIndex;
 use super::{ACCESS_INDEX, Embedded, TEXT_INDEX};
 use crate::config::Rules;
@@ -25,8 +26,10 @@ impl Embedded {
         let built = remove_drafts(&directory).and_then(|()| {
             self.store.read(|store| {
                 let rules = rules.with_roles(&StoredRoles(store).all()?);
-                TextIndex::open(&draft(&directory, TEXT_INDEX), store, &rules.fields)?.0.finish_merges()?;
-                AccessIndex::open(&draft(&directory, ACCESS_INDEX), store, &rules.policy).map(drop)
+                TextIndex::open(&draft(&directory, TEXT_INDEX), Medium::Disk, store, &rules.fields)?
+                    .0
+                    .finish_merges()?;
+                AccessIndex::open(&draft(&directory, ACCESS_INDEX), Medium::Disk, store, &rules.policy).map(drop)
             })
         });
         let mut writer = self.writer.lock();

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::access::AccessPostings;
 use super::next_generation;
+use super::opening::Medium;
 use super::text::{Layout, Owed};
 use crate::access::Instant;
 use crate::config::Rules;
@@ -23,6 +24,7 @@ pub(in crate::engine) struct Snapshot {
     /// While there is one, `layout` is behind and must not be searched.
     pub owed: Option<Owed>,
     pub access: AccessPostings,
+    pub medium: Medium,
 }
 
 impl Snapshot {

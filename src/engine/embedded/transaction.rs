@@ -4,12 +4,15 @@ use super::access::AccessPostings;
 use super::index::Moment;
 use super::search;
 use super::text::TextWriter;
+use crate::access::audit::{Change, Occasion};
 use crate::access::{Access, AccessRequest, GroupDefinition, Subject};
 use crate::config::Rules;
 use crate::document::Fields;
 use crate::engine::Transaction;
+use crate::error::Error;
 use crate::error::Result;
 use crate::query::Query;
+use crate::store::Trail;
 use crate::store::{
     DocKey, Documents, Entry, Jobs, Journal, Links, Requests, Room, Sequence, StoredGroups, StoredRoles,
 };
@@ -26,6 +29,10 @@ pub(super) struct Changes<'a> {
     pub(super) text: &'a mut TextWriter,
     pub(super) access: AccessPostings,
     pub(super) changed: Changed,
+    /// Why no more text can be indexed, if none can.
+    pub(super) no_room: Option<&'a Error>,
+    /// This write's number in the audit trail, once it has one.
+    pub(super) audited_as: Option<i64>,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -46,6 +53,7 @@ impl Transaction for Changes<'_> {
             None => self.documents.insert(id, access, self.sequence)?,
         };
         let text_changed = self.documents.put_fields(key, fields)?;
+        self.no_room.filter(|_| text_changed).map_or(Ok(()), |cause| Err(cause.clone()))?;
         match stored {
             Some(stored) if !text_changed => return self.set_access(stored, access),
             Some(_) => {
@@ -101,6 +109,13 @@ impl Transaction for Changes<'_> {
 
     fn delete_request(&mut self, _: DocKey, id: &str) -> Result<()> {
         self.requests().delete(id)
+    }
+
+    fn audit(&mut self, occasion: &Occasion, change: Change) -> Result<()> {
+        let trail = Trail(self.documents.0);
+        let write = self.audited_as.map_or_else(|| trail.begin(occasion), Ok)?;
+        (self.audited_as, self.changed.unindexed) = (Some(write), true);
+        trail.add(write, &change)
     }
 
     fn keys_matching(&self, subject: &Subject, query: &Query) -> Result<Vec<DocKey>> {

@@ -1,6 +1,5 @@
 //! Talking to Solr, through whichever of its nodes answers.
 
-use std::io::Write;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
@@ -222,9 +221,4 @@ fn refusal(status: u16, body: &[u8]) -> String {
         }
         _ => format!("Solr answered {status}: {said}"),
     }
-}
-
-/// For what the operator should know and the caller must not.
-pub(super) fn log(line: impl std::fmt::Display) {
-    writeln!(std::io::stderr(), "warning: {line}").ok();
 }

@@ -7,10 +7,11 @@ use serde_json::value::RawValue;
 use serde_json::{Map, Value, json};
 
 use super::clause::Clause;
-use super::client::{Call, Client, FORM, Failure, log};
+use super::client::{Call, Client, FORM, Failure};
 use super::ordered::Ordered;
 use super::syntax::Syntax;
 use crate::error::{Error, ErrorCode, Result};
+use crate::log;
 
 /// Whatever an existing handler's defaults are.
 const ALWAYS: [(&str, &str); 18] = [
@@ -167,6 +168,6 @@ fn refused(failure: Failure) -> Error {
         Some(400) => "Solr cannot run this search on these fields; the server's log has the cause",
         _ => return failure.into(),
     };
-    log(&failure.message);
+    log::warn(&failure.message);
     ErrorCode::BadQuery.because(cause)
 }

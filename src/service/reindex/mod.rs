@@ -10,9 +10,11 @@ pub use changes::{ChangedHolding, Changes};
 pub(super) use worker::Worker;
 
 use super::ancestry::Ancestry;
+use super::audited::Audited;
 use super::write_rules::{Author, forbidden};
 use super::{Stackgate, template_of};
-use crate::engine::{Transaction, WriteNeeds};
+use crate::access::audit::{Actor, Occasion};
+use crate::engine::WriteNeeds;
 use crate::error::{Error, ErrorCode, Result};
 use crate::identity::{Caller, random_hex};
 use crate::store::{Sequence, StaleTemplate};
@@ -93,6 +95,11 @@ struct SavedJob {
     last_id: String,
     /// A container's manager may not reach, or learn about, works that never took its template.
     by_operator: bool,
+    /// For the audit trail.
+    #[serde(default)]
+    by: Actor,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    reason: Option<String>,
 }
 
 impl SavedJob {
@@ -100,7 +107,7 @@ impl SavedJob {
         json.map(|json| serde_json::from_str(&json).map_err(|cause| Error::io(cause).at("a stored job"))).transpose()
     }
 
-    fn save(&self, transaction: &mut dyn Transaction) -> Result<()> {
+    fn save(&self, transaction: &mut Audited<'_>) -> Result<()> {
         let json = serde_json::to_string(self).map_err(Error::io)?;
         transaction.save_job(&self.job.id, self.job.state == JobState::Running, json)
     }
@@ -138,8 +145,18 @@ impl Stackgate {
                 changes: Changes::default(),
                 error: None,
             };
-            SavedJob { job, started_after: reading.sequence(), last_key: 0, last_id: String::new(), by_operator }
-                .save(transaction)
+            let occasion = caller.occasion(reading.at)?;
+            let Occasion { by, reason, .. } = occasion.clone();
+            SavedJob {
+                job,
+                started_after: reading.sequence(),
+                last_key: 0,
+                last_id: String::new(),
+                by_operator,
+                by,
+                reason,
+            }
+            .save(&mut Audited::new(transaction, reading, occasion))
         })?;
         self.worker.wake(&self.engine)?;
         Ok(id)

@@ -6,8 +6,8 @@
 use super::{JobState, SavedJob};
 use crate::access::Policy;
 use crate::document::ids_in;
-use crate::engine::Transaction;
 use crate::error::{Error, ErrorCode, Result};
+use crate::service::audited::Audited;
 use crate::store::{DocKey, Records};
 
 /// Few enough that a revocation waits only some tens of milliseconds for its turn.
@@ -15,12 +15,14 @@ const WORKS_PER_STEP: u32 = 1000;
 const DEPOSITOR_FIELD: &str = "depositor_ssim";
 
 /// Says whether there was a job to take a step of.
-pub(super) fn take(records: &dyn Records, transaction: &mut dyn Transaction, policy: &Policy) -> Result<bool> {
-    let Some(SavedJob { mut job, started_after, last_key, last_id, by_operator }) =
+pub(super) fn take(records: &dyn Records, transaction: &mut Audited<'_>, policy: &Policy) -> Result<bool> {
+    let Some(SavedJob { mut job, started_after, last_key, last_id, by_operator, by, reason }) =
         SavedJob::read(records.oldest_running_job()?)?
     else {
         return Ok(false);
     };
+    transaction.occasion.by = by.clone();
+    transaction.occasion.reason = reason.clone().or_else(|| Some(format!("a reindex of template {}", job.template)));
     let template = records.by_id(&job.template)?.and_then(|entry| entry.access.template);
     let template = template.ok_or_else(|| ErrorCode::NotFound.because("the template was deleted"))?;
     let (works, version) =
@@ -58,12 +60,12 @@ pub(super) fn take(records: &dyn Records, transaction: &mut dyn Transaction, pol
         (job.state, job.total) = (JobState::Done, job.done);
     }
     let (last_key, last_id) = works.last().map_or((last_key, last_id), |work| (work.key.0, work.id.clone()));
-    SavedJob { job, started_after, by_operator, last_key, last_id }.save(transaction)?;
+    SavedJob { job, started_after, by_operator, last_key, last_id, by, reason }.save(transaction)?;
     Ok(true)
 }
 
 /// Ends the job whose step failed.
-pub(super) fn give_up(records: &dyn Records, transaction: &mut dyn Transaction, cause: &Error) -> Result<bool> {
+pub(super) fn give_up(records: &dyn Records, transaction: &mut Audited<'_>, cause: &Error) -> Result<bool> {
     let Some(mut saved) = SavedJob::read(records.oldest_running_job()?)? else {
         return Ok(false);
     };

@@ -9,8 +9,12 @@ use std::time::Duration;
 use parking_lot::Mutex;
 
 use super::step;
+use crate::engine::Reading;
 use crate::engine::{Engine, WriteNeeds};
 use crate::error::{Error, ErrorCode, Result};
+use crate::identity::Caller;
+use crate::service::audited::Audited;
+use crate::store::Records;
 
 /// How long to wait when not even a failure can be saved, as on a full disk.
 const RETRY_AFTER: Duration = Duration::from_secs(5);
@@ -63,12 +67,15 @@ fn take_a_step(engine: &(dyn Engine + 'static)) -> Result<bool> {
     if !engine.has_unfinished_work()? {
         return Ok(false);
     }
-    let stepped = engine.write(WriteNeeds::Records, |reading, records, transaction| {
-        step::take(records, transaction, &reading.rules().policy)
-    });
+    let write = |work: &dyn Fn(&Reading, &dyn Records, &mut Audited<'_>) -> Result<bool>| {
+        engine.write(WriteNeeds::Records, |reading, records, transaction| {
+            work(reading, records, &mut Audited::new(transaction, reading, Caller::indexer().occasion(reading.at)?))
+        })
+    };
+    let stepped = write(&|reading, records, transaction| step::take(records, transaction, &reading.rules().policy));
     stepped.or_else(|cause| match cause.code() {
-        // A back end that is down for a while does not end the job.
-        ErrorCode::Unavailable => Err(cause),
-        _ => engine.write(WriteNeeds::Records, |_, records, transaction| step::give_up(records, transaction, &cause)),
+        // A back end that is down for a while does not end the job, nor does a full disk.
+        ErrorCode::Unavailable | ErrorCode::CannotWrite => Err(cause),
+        _ => write(&|_, records, transaction| step::give_up(records, transaction, &cause)),
     })
 }

@@ -82,7 +82,7 @@ fn typed_query(
         true => typed::as_syntax(&pieces, settings.is_on("lowercaseOperators")?),
         false => typed::as_plain_syntax(text),
     };
-    let main = match syntax::parse(&rewritten, Dialect::Typed(&is_field)) {
+    let main = match syntax::parse(&rewritten, Dialect::Typed(&is_field), &context.budget.limits) {
         Ok(clauses) => builder.query(&clauses, &fields, true)?,
         Err(_) => builder.flat_query(&typed::as_words(&pieces), &fields)?,
     };

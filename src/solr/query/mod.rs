@@ -53,7 +53,7 @@ impl<'a> Context<'a> {
             // This moves only date arithmetic. Access is judged at the reading's own instant.
             now: params.number("NOW")?.unwrap_or(reading.at.0),
             zone: zone.transpose()?.unwrap_or(Tz::UTC),
-            budget: Budget::default(),
+            budget: Budget::new(&reading.rules().limits),
         })
     }
 

@@ -51,7 +51,7 @@ fn lucene(context: &Context<'_>, settings: &Settings<'_>, text: &str) -> Parsed<
     let builder =
         Builder { context, flavour: Flavour::Lucene, requires_all, minimum: None, tie: 0.0, slop: 0, splits_words };
     let default = settings.get("df").map(|name| Target::new(context, name).map(|target| (target, 1.0))).transpose()?;
-    builder.query(&syntax::parse(text, Dialect::Lucene)?, default.as_slice(), true)
+    builder.query(&syntax::parse(text, Dialect::Lucene, &context.budget.limits)?, default.as_slice(), true)
 }
 
 fn combined(context: &Context<'_>, settings: &Settings<'_>) -> Parsed<Query> {

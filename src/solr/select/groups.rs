@@ -6,7 +6,7 @@ use super::sort_keys;
 use crate::engine::{Found, Listed};
 use crate::error::Result;
 use crate::fields::{FieldKind, FieldUse};
-use crate::query::{Grouping, LARGEST_LIMIT, Plan, Window, whole_values};
+use crate::query::{Grouping, Plan, Window, whole_values};
 use crate::service::StoredHit;
 use crate::solr::Sections;
 use crate::solr::documents::FieldList;
@@ -15,7 +15,6 @@ use crate::solr::query::Context;
 use crate::wording::{quoted, unknown};
 
 /// Each costs a pass over the matches.
-const MOST_GROUPS: usize = 10_000;
 const MOST_FIELDS: usize = 8;
 
 pub(super) struct Groups {
@@ -38,9 +37,11 @@ impl Groups {
             return Err(refuse("cursorMark", "cannot be used with `group`"));
         }
         let end = plan.window.offset.saturating_add(plan.window.limit);
-        if end > MOST_GROUPS {
-            return Err(refuse("rows", format!("with `start`, can reach at most {MOST_GROUPS} groups")));
-        }
+        let limits = &context.budget.limits;
+        limits
+            .result_groups
+            .check(end, "with `start`, can reach at most", "groups")
+            .map_err(|cause| refuse("rows", cause))?;
         let is_main = params.is_on("group.main")?;
         let is_flat = match params.get("group.format") {
             None | Some("grouped") => is_main,
@@ -49,7 +50,7 @@ impl Groups {
         };
         let limit = params.number::<i64>("group.limit")?.unwrap_or(1).try_into().unwrap_or(usize::MAX);
         let listed = if is_flat { end } else { plan.window.limit };
-        let room = LARGEST_LIMIT / (listed * fields.len()).max(1);
+        let room = limits.rows.most / (listed * fields.len()).max(1);
         let window = Window {
             sort: params
                 .get("group.sort")

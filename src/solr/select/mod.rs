@@ -16,7 +16,7 @@ use super::{Answer, Params, Sections};
 use crate::engine::{Found, Reading};
 use crate::error::Result;
 use crate::fields::{FieldKind, value};
-use crate::query::{self, LARGEST_LIMIT, Plan, Position, SortBy, SortKey, Window};
+use crate::query::{self, Plan, Position, SortBy, SortKey, Window};
 use crate::service::StoredHit;
 use crate::{Caller, Stackgate};
 use facets::Facets;
@@ -43,8 +43,9 @@ struct Showing {
 
 pub(super) fn run(gate: &Stackgate, caller: &Caller, core: &str, params: &Params) -> Result<Answer> {
     let (found, showing) = gate.run(caller, |reading| plan(params, core, reading))?;
-    if found.listed.has_more && params.number::<usize>("rows")? > Some(LARGEST_LIMIT) {
-        return Err(refuse("rows", format!("an answer can hold at most {LARGEST_LIMIT} documents; use `cursorMark`")));
+    let most = gate.engine.rules().limits.rows;
+    if found.listed.has_more && params.number::<usize>("rows")? > Some(most.most) {
+        return Err(refuse("rows", most.says("an answer can hold at most", "documents") + "; use `cursorMark`"));
     }
     showing.groups.iter().try_for_each(|groups| groups.check_is_whole(&found))?;
     Ok(show(found, showing, params.get("cursorMark"), ListStyle::of(params)?))
@@ -95,7 +96,7 @@ fn window(context: &Context<'_>) -> Result<Window> {
             refuse("cursorMark", "expected `*`, or the `nextCursorMark` of a search with the same sort")
         })?),
     };
-    let limit = params.number("rows")?.unwrap_or(DEFAULT_ROWS).min(LARGEST_LIMIT);
+    let limit = params.number("rows")?.unwrap_or(DEFAULT_ROWS).min(context.budget.limits.rows.most);
     Ok(Window { sort, after, offset, limit, finds_best_score: false })
 }
 

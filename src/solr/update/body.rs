@@ -3,7 +3,6 @@
 use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
-use quick_xml::events::Event;
 
 use super::command::{refuse, unsupported};
 use crate::error::Result;
@@ -11,7 +10,6 @@ use crate::wording::quoted;
 
 /// What clients send when they have not been told a type.
 const VAGUE_TYPES: [&str; 4] = ["", "application/x-www-form-urlencoded", "application/octet-stream", "text/plain"];
-const LONGEST_DECLARATION: usize = 256;
 
 pub(super) enum Format {
     Json,
@@ -44,16 +42,10 @@ fn decode<'a>(body: &'a [u8], charset: Option<&str>) -> Result<Cow<'a, str>> {
         (None, [0, b'<' | b'[' | b'{', ..], _) => (UTF_16BE, 0),
         (None, _, Some(label)) => (named(label)?, 0),
         // A declaration that can be read as ASCII is not in UTF-16, whatever it says.
-        (None, _, None) => (declared(body).map_or(Ok(UTF_8), |label| named(&label))?.output_encoding(), 0),
+        (None, _, None) => {
+            (crate::input::xml::declared_encoding(body).map_or(Ok(UTF_8), |label| named(&label))?.output_encoding(), 0)
+        }
     };
     let text = encoding.decode_without_bom_handling_and_without_replacement(body.get(mark..).unwrap_or_default());
     text.ok_or_else(|| refuse(format!("the body is not {}; name its encoding as the `charset`", encoding.name())))
-}
-
-fn declared(body: &[u8]) -> Option<String> {
-    let start = String::from_utf8_lossy(body.get(..LONGEST_DECLARATION).unwrap_or(body));
-    match quick_xml::Reader::from_str(start.trim_start()).read_event() {
-        Ok(Event::Decl(declaration)) => declaration.encoding()?.ok().map(Cow::into_owned),
-        _ => None,
-    }
 }

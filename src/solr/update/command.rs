@@ -49,7 +49,7 @@ pub(super) fn unsupported(what: &str) -> Error {
 }
 
 pub(super) fn no_children() -> Error {
-    refuse("child documents are not supported; add each on its own, with `isGovernedBy_ssim` naming its parent")
+    refuse(crate::input::xml::NO_CHILDREN)
 }
 
 pub(super) fn no_rollback() -> Error {

@@ -7,6 +7,7 @@ use serde_json::value::RawValue;
 use serde_json::{Map, Value};
 
 use super::command::{self, Action, Change, Command, Draft, no_children, no_duplicates, no_rollback, refuse};
+use crate::config::Limits;
 use crate::document::{ACCESS_KEY, FieldEdit, into_object, read_id};
 use crate::error::Result;
 use crate::fields::value;
@@ -24,8 +25,13 @@ pub(super) struct Dialect {
     pub may_nest: bool,
 }
 
-pub(super) fn commands(text: &str, dialect: Dialect) -> Result<Vec<Command>> {
-    let mut reader = Reader { text, dialect, commands: Vec::new(), passed: (0, 1) };
+pub(super) fn commands(text: &str, dialect: Dialect, limits: &Limits) -> Result<Vec<Command>> {
+    // Every command is in memory before the first is carried out.
+    if text.len() > limits.solr_update_values.most {
+        let values = crate::input::Shape::of(text.as_bytes()).values;
+        limits.solr_update_values.check(values, "an update can hold at most", "values").map_err(refuse)?;
+    }
+    let mut reader = Reader { text, dialect, limits, commands: Vec::new(), passed: (0, 1) };
     for whole in serde_json::Deserializer::from_str(text).into_iter::<&RawValue>() {
         let whole = whole.map_err(|cause| refuse(format!("cannot parse the JSON: {cause}")))?;
         match whole.get().starts_with('{') && !dialect.only_documents {
@@ -42,6 +48,7 @@ pub(super) fn commands(text: &str, dialect: Dialect) -> Result<Vec<Command>> {
 struct Reader<'a> {
     text: &'a str,
     dialect: Dialect,
+    limits: &'a Limits,
     commands: Vec<Command>,
     /// The last offset whose line was worked out, and that line.
     passed: (usize, usize),
@@ -62,8 +69,14 @@ impl Reader<'_> {
     /// Reads one value, or each of a list.
     fn each(&mut self, given: &RawValue, read: fn(&Self, Value, String) -> Result<Command>) -> Result<()> {
         for item in if given.get().starts_with('[') { parts(given)? } else { vec![given] } {
+            self.limits
+                .values
+                .check(self.commands.len() + 1, "an update can hold at most", "commands")
+                .map_err(refuse)?;
+            self.limits.document.check(item.get().len(), "a document is over the limit of", "bytes").map_err(refuse)?;
             let place = format!("command {}, line {}", self.commands.len() + 1, self.line_of(item));
-            let parsed = crate::input::parse_value(item.get().as_bytes()).map_err(|error| refuse(error.cause));
+            let parsed =
+                crate::input::parse_value(item.get().as_bytes(), self.limits).map_err(|error| refuse(error.cause));
             let command = parsed.and_then(|item| read(self, item, place.clone()));
             self.commands.push(command.map_err(|error| error.at(place))?);
         }

@@ -8,9 +8,9 @@ mod options;
 #[cfg(test)]
 mod tests;
 mod xml;
-mod xml_tree;
 
 use super::{Request, Sections};
+use crate::config::Rules;
 use crate::error::{ErrorCode, Result};
 use crate::wording::quoted;
 use crate::{Caller, Stackgate};
@@ -23,17 +23,19 @@ pub(super) fn run(gate: &Stackgate, caller: &Caller, request: &Request) -> Resul
     let commands = match request.body.trim_ascii().is_empty() {
         true if options.commits => Vec::new(),
         true => return Err(ErrorCode::BadRequest.because("missing content stream: expected a body, or `commit=true`")),
-        false => commands(request, &options, gate.engine.rules().nesting.is_some())?,
+        false => commands(request, &options, &gate.engine.rules())?,
     };
     apply::all(gate, caller, request, options, commands)
 }
 
-fn commands(request: &Request, options: &Options, may_nest: bool) -> Result<Vec<Command>> {
+fn commands(request: &Request, options: &Options, rules: &Rules) -> Result<Vec<Command>> {
     match body::read(&request.body, &request.content_type)? {
-        (Format::Json, text) => {
-            json::commands(&text, json::Dialect { only_documents: options.only_documents, may_nest })
-        }
-        (Format::Xml, text) if request.handler == "update" => xml::commands(&text),
+        (Format::Json, text) => json::commands(
+            &text,
+            json::Dialect { only_documents: options.only_documents, may_nest: rules.nesting.is_some() },
+            &rules.limits,
+        ),
+        (Format::Xml, text) if request.handler == "update" => xml::commands(&text, &rules.limits),
         (Format::Xml, _) => {
             Err(ErrorCode::BadRequest.because(format!("{} takes JSON; send XML to `update`", quoted(&request.handler))))
         }

@@ -3,6 +3,7 @@
 use super::body::{self, Format};
 use super::json::Dialect;
 use super::{json, xml};
+use crate::config::Limits;
 use crate::error::Result;
 
 const SAMPLES: [&str; 5] = [
@@ -36,8 +37,8 @@ const SPLINTERS: [&str; 18] = [
 
 fn count(body: &[u8], content_type: &str, dialect: Dialect) -> Result<usize> {
     let commands = match body::read(body, content_type)? {
-        (Format::Json, text) => json::commands(&text, dialect),
-        (Format::Xml, text) => xml::commands(&text),
+        (Format::Json, text) => json::commands(&text, dialect, &Limits::usual()),
+        (Format::Xml, text) => xml::commands(&text, &Limits::usual()),
     };
     commands.map(|commands| commands.len())
 }

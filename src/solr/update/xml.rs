@@ -5,25 +5,29 @@ use std::collections::HashMap;
 use serde_json::Value;
 
 use super::command::{self, Action, Change, Command, Draft, no_children, no_duplicates, no_rollback, refuse};
-use super::xml_tree::{self, Element};
+use crate::config::Limits;
 use crate::document::{FieldEdit, Operation};
 use crate::error::{Error, Result};
+use crate::input::xml::{self, Element, append};
 use crate::solr::params::flag;
 use crate::wording::{quoted, unknown};
 
 const COMMANDS: [&str; 4] = ["add", "delete", "commit", "optimize"];
 const FIELD_ATTRIBUTES: [&str; 4] = ["name", "update", "null", "boost"];
 
-pub(super) fn commands(text: &str) -> Result<Vec<Command>> {
+pub(super) fn commands(text: &str, limits: &Limits) -> Result<Vec<Command>> {
     let mut commands = Vec::new();
-    xml_tree::parse(text)?.into_iter().try_for_each(|element| read(element, &mut commands))?;
+    xml::parse(text, limits)
+        .map_err(|error| refuse(error.to_string()))?
+        .into_iter()
+        .try_for_each(|element| read(element, &mut commands))?;
     Ok(commands)
 }
 
 fn read(element: Element, commands: &mut Vec<Command>) -> Result<()> {
     let line = element.line;
     let on_its_line = |error: Error| error.at(format!("line {line}"));
-    check_holds_no_text(&element).map_err(on_its_line)?;
+    element.check_holds_no_text().map_err(refuse).map_err(on_its_line)?;
     let read_one = match element.name.as_str() {
         "update" => return element.children.into_iter().try_for_each(|inner| read(inner, commands)),
         "add" if !is_on(&element, "overwrite", true).map_err(on_its_line)? => return Err(on_its_line(no_duplicates())),
@@ -56,7 +60,7 @@ fn document(element: Element, place: String) -> Result<Command> {
     if element.name != "doc" {
         return Err(refuse(unknown("element", &element.name, ["doc"])));
     }
-    check_holds_no_text(&element)?;
+    element.check_holds_no_text().map_err(refuse)?;
     let (mut draft, mut positions) = (Draft::default(), HashMap::new());
     for inner in element.children {
         let (name, operation, value) = field(inner).map_err(|error| draft.locate(error))?;
@@ -100,21 +104,6 @@ fn field(element: Element) -> Result<(String, Option<Operation>, Value)> {
     Ok((name, operation, value))
 }
 
-fn append(values: &mut Value, next: Value) {
-    match values {
-        Value::Null => *values = next,
-        Value::Array(items) => items.push(next),
-        first => *first = vec![first.take(), next].into(),
-    }
-}
-
 fn is_on(element: &Element, attribute: &str, default: bool) -> Result<bool> {
     element.attribute(attribute).map_or(Ok(default), |text| flag(attribute, text))
-}
-
-fn check_holds_no_text(element: &Element) -> Result<()> {
-    match element.text.trim() {
-        "" => Ok(()),
-        text => Err(refuse(format!("{} holds the text {}; expected elements", quoted(&element.name), quoted(text)))),
-    }
 }

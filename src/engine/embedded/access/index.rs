@@ -18,6 +18,7 @@ use super::postings::{entries, is_kept_whole};
 use super::{AccessPostings, Gates, KeySet};
 use crate::access::{AgentKind, Applies, Instant, Policy, When};
 use crate::engine::embedded::derived::{self, KEY_FIELD, Stamp, failed};
+use crate::engine::embedded::opening::{Medium, Opening};
 use crate::error::Result;
 use crate::store::{Derived, DocKey, Documents, Entry, Journal, Links, Sequence};
 
@@ -40,6 +41,7 @@ pub(in crate::engine) struct AccessIndex {
     index: Index,
     fields: Fields,
     shape: String,
+    medium: Medium,
     /// `None` until it has been filled.
     sequence: Option<Sequence>,
     pub is_new: bool,
@@ -49,21 +51,31 @@ impl AccessIndex {
     /// Brings the index in `directory` up to the store, making it again if it cannot be used.
     pub(in crate::engine) fn open(
         directory: &Path,
+        medium: Medium,
         store: &Connection,
         policy: &Policy,
     ) -> Result<(Self, AccessPostings)> {
         let shape = format!("{} {FORMAT} {}", Journal(store).store_id()?, policy.index_shape());
         let shape = crate::digest::short(shape.as_bytes(), 16);
-        let ready = |index: Index, sequence: Option<Sequence>| {
-            let mut opened =
-                Self { index, fields: schema(policy).1, shape: shape.clone(), sequence, is_new: sequence.is_none() };
+        let ready = |index: Index, stamp: Option<Stamp>| {
+            let sequence = stamp.map(|stamp| stamp.sequence);
+            let mut opened = Self {
+                index,
+                fields: schema(policy).1,
+                shape: shape.clone(),
+                medium,
+                sequence,
+                is_new: sequence.is_none(),
+            };
             opened.catch_up(store, policy)?;
             let postings = opened.postings(store, policy)?;
             Ok((opened, postings))
         };
-        let existing =
-            derived::open(directory, &shape).and_then(|(index, stamp)| ready(index, Some(stamp.sequence)).ok());
-        existing.map_or_else(|| ready(derived::create(directory, schema(policy).0)?, None), Ok)
+        Opening { directory, medium, index: Derived::Access, shape: &shape, schema: schema(policy).0 }.run(store, ready)
+    }
+
+    pub(in crate::engine) fn tidy(&self) {
+        derived::tidy(&self.index);
     }
 
     pub(in crate::engine) fn catch_up(&mut self, store: &Connection, policy: &Policy) -> Result<()> {
@@ -72,7 +84,7 @@ impl AccessIndex {
         };
         // Keys above those already indexed have nothing to delete, which is all of a bulk load.
         let highest_indexed = self.highest_key()?;
-        let mut writer = derived::writer(&self.index, WRITER_HEAP)?;
+        let mut writer = derived::writer(&self.index, WRITER_HEAP, self.medium)?;
         for batch in keys.chunks(BATCH) {
             let mut operations = Vec::with_capacity(batch.len());
             for key in batch {

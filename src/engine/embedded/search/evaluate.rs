@@ -9,6 +9,7 @@ use crate::error::Result;
 use crate::query::{Query, ValueTest};
 
 pub(super) fn scored(view: &View<'_>, query: &Query) -> Result<Matches> {
+    view.check_time()?;
     match query {
         Query::Nothing => Ok(Matches::NONE),
         Query::Words(field, test) => words::search(view, field.as_deref(), test).map(Matches::Scored),
@@ -66,6 +67,7 @@ fn at_least(view: &View<'_>, least: usize, queries: &[Query]) -> Result<Matches>
 }
 
 pub(super) fn matching(view: &View<'_>, query: &Query) -> Result<Arc<Bitmap>> {
+    view.check_time()?;
     match query {
         Query::Everything => Ok(view.discoverable()),
         Query::Nothing | Query::Words(..) | Query::Text(_) | Query::BestOf(..) | Query::AtLeast(..) => {

@@ -34,6 +34,7 @@ fn walked(view: &View<'_>, join: &Join, walk: &Walk, roots: &Bitmap) -> Result<B
     let passable = evaluate::matching(view, &walk.through)?;
     let (mut reached, mut latest) = (roots.clone(), roots.clone());
     for _ in 0..walk.most_steps {
+        view.check_time()?;
         latest = Arc::unwrap_or_clone(step(view, join, &latest)?);
         latest.keep_only(&passable);
         latest.remove_all(&reached);

@@ -26,6 +26,7 @@ impl<'a> Counter<'a> {
     }
 
     pub(super) fn tally(&self, among: &Selection<'_>, counted: &Counted) -> Result<Tally> {
+        self.view.check_time()?;
         match counted {
             Counted::Values(wanted) => self.values(among, wanted),
             Counted::Matching(query, within) => {

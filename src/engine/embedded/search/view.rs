@@ -2,6 +2,7 @@
 
 use std::cell::{LazyCell, OnceCell, RefCell};
 use std::sync::Arc;
+use std::time::Instant;
 
 use super::parts::{Part, Parts};
 use super::{known_callers, local_groups};
@@ -12,6 +13,7 @@ use crate::engine::embedded::access::Holder;
 use crate::engine::embedded::bitmap::Bitmap;
 use crate::engine::embedded::cache::{Audience, Cache, CacheKey, LengthsOf};
 use crate::engine::embedded::text::{Cohort, Column, FieldCode, Layout, Lengths, Segment};
+use crate::error::ErrorCode;
 use crate::error::Result;
 use crate::fields::{Field, FieldUse, value};
 
@@ -22,6 +24,7 @@ pub(in crate::engine) struct View<'a> {
     pub(super) cache: &'a Cache,
     pub(super) parts: Parts<'a>,
     subject: &'a Subject,
+    started: Instant,
     local_groups: Vec<(&'a str, Holder)>,
     /// The different sets of permissions that the subject's roles give.
     gained: OnceCell<Vec<PermissionSet>>,
@@ -51,10 +54,20 @@ impl<'a> View<'a> {
             cache,
             parts: Parts { snapshot, cache },
             subject,
+            started: Instant::now(),
             local_groups: local_groups::holders(&snapshot.access, subject, &snapshot.rules.policy),
             gained: OnceCell::new(),
             unions: RefCell::default(),
             by_permission: RefCell::default(),
+        }
+    }
+
+    /// To be called between the steps of a search, none of which takes long alone.
+    pub(super) fn check_time(&self) -> Result<()> {
+        let limit = self.rules.limits.query_time;
+        match self.started.elapsed() > limit.time() {
+            true => Err(ErrorCode::TimedOut.because(limit.says_seconds("the search took over"))),
+            false => Ok(()),
         }
     }
 

@@ -20,6 +20,8 @@ use crate::error::Result;
 use crate::fields::{Field, analysis, plurals};
 use crate::query::WordTest;
 
+const WORDS_BETWEEN_LOOKS_AT_THE_CLOCK: usize = 4096;
+
 /// A text field that a query searches, and the documents in which the caller may see it.
 pub(super) struct Searched {
     pub field: Arc<Field>,
@@ -239,8 +241,13 @@ pub(super) fn expansions(scope: &mut Scope<'_>, test: &WordTest, as_singulars: b
         _ => None,
     };
     let mut by_code: FxHashMap<FieldCode, (Arc<Searched>, Bitmap)> = FxHashMap::default();
+    let mut tried = 0usize;
     for segment in &scope.view.layout.segments {
         let visit = |word: &str, form: Form, code: FieldCode, term: &TermInfo| {
+            tried += 1;
+            if tried.is_multiple_of(WORDS_BETWEEN_LOOKS_AT_THE_CLOCK) {
+                scope.view.check_time()?;
+            }
             let takes = || test.expands_to(&if as_singulars { plurals::singular(word) } else { word.into() });
             let Some(searched) = scope.searched(code).filter(|_| form == Form::Word && takes()) else {
                 return Ok(());

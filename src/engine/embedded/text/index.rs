@@ -11,6 +11,7 @@ use super::draft::{Draft, Queued};
 use super::tokenizer::FieldTokenizer;
 use super::{FieldCodes, Layout};
 use crate::engine::embedded::derived::{self, KEY_FIELD, Stamp, failed};
+use crate::engine::embedded::opening::{Medium, Opening};
 use crate::error::Result;
 use crate::fields::{FieldSchema, ID_FIELD, analysis};
 use crate::store::{Derived, Documents, Journal, Sequence};
@@ -37,6 +38,7 @@ pub(in crate::engine) struct TextIndex {
     index: Index,
     fields: TantivyFields,
     shape: String,
+    medium: Medium,
     codes: Arc<FieldCodes>,
     /// Opened at the first write.
     writer: Option<IndexWriter<Queued>>,
@@ -52,6 +54,7 @@ impl TextIndex {
     /// Brings the index in `directory` up to the store, making it again if it cannot be used.
     pub(in crate::engine) fn open(
         directory: &Path,
+        medium: Medium,
         store: &Connection,
         schema: &FieldSchema,
     ) -> Result<(Self, Layout)> {
@@ -64,6 +67,7 @@ impl TextIndex {
                 index,
                 fields: tantivy_schema().1,
                 shape: shape.clone(),
+                medium,
                 codes: Arc::new(FieldCodes::from_names(stamp.as_ref().map_or(&[], |stamp| &stamp.fields))?),
                 writer: None,
                 queued: Vec::new(),
@@ -75,17 +79,7 @@ impl TextIndex {
             let layout = opened.layout(None)?;
             Ok((opened, layout))
         };
-        if let Some((index, stamp)) = derived::open(directory, &shape) {
-            let since = Some(stamp.sequence);
-            let can_replay = || derived::backlog(store, Derived::Text, since).is_ok_and(|missed| missed.is_some());
-            match ready(index.clone(), Some(stamp)) {
-                Ok(opened) => return Ok(opened),
-                // As on a full disk, where making it again would only lose a sound index.
-                Err(error) if can_replay() && is_sound(&index) => return Err(error),
-                Err(_) => {}
-            }
-        }
-        ready(derived::create(directory, tantivy_schema().0)?, None)
+        Opening { directory, medium, index: Derived::Text, shape: &shape, schema: tantivy_schema().0 }.run(store, ready)
     }
 
     fn catch_up(&mut self, since: Option<Sequence>, store: &Connection, schema: &FieldSchema) -> Result<()> {
@@ -153,14 +147,9 @@ impl TextIndex {
     }
 
     fn writer(&mut self) -> Result<&mut IndexWriter<Queued>> {
-        let writer = self.writer.take().map_or_else(|| derived::writer(&self.index, WRITER_HEAP), Ok)?;
+        let writer = self.writer.take().map_or_else(|| derived::writer(&self.index, WRITER_HEAP, self.medium), Ok)?;
         Ok(self.writer.insert(writer))
     }
-}
-
-fn is_sound(index: &Index) -> bool {
-    derived::damaged_files(index).is_ok_and(|files| files.is_empty())
-        && Layout::open(index, tantivy_schema().1, Arc::default(), None).is_ok()
 }
 
 fn tantivy_schema() -> (Schema, TantivyFields) {

@@ -52,11 +52,13 @@ impl TextWriter {
         let is_large = self.draft.bytes > MOST_HELD_BYTES;
         if is_large || (!self.holds_back && self.draft.operations.len() >= BATCH_OPERATIONS) {
             (self.holds_back, self.has_sent) = (false, true);
-            self.text.with(|state| {
-                // Earlier writes must not be lost with this one, nor this one committed with them.
-                state.catch_up()?;
-                state.index.send(self.draft.take())
-            })?;
+            self.text
+                .with(|state| {
+                    // Earlier writes must not be lost with this one, nor this one committed with them.
+                    state.catch_up()?;
+                    state.index.send(self.draft.take())
+                })
+                .map_err(crate::Error::cannot_write)?;
         }
         Ok(())
     }

@@ -20,6 +20,7 @@ use crate::engine::gateway::select::Select;
 use crate::error::{ErrorCode, Result};
 use crate::fields::Field;
 use crate::identity::KeyDigest;
+use crate::store::{Definitions, DocumentReader, TrailReader, TrailScope};
 use crate::store::{DocKey, Entry, FieldsAsJson, Records, Sequence, StaleTemplate, parse_field};
 
 pub(super) struct Ledger<'a> {
@@ -274,6 +275,31 @@ impl Records for Ledger<'_> {
 
     fn has_key(&self, digest: KeyDigest) -> Result<bool> {
         Ok(self.state.known.settings.keys.contains_key(&crate::digest::hex(&digest.0)))
+    }
+
+    fn read_trail(&self, scope: TrailScope<'_>, visit: TrailReader<'_>) -> Result<()> {
+        super::trail::read(self.cluster, scope, visit)
+    }
+
+    fn definitions(&self) -> Result<Definitions> {
+        let settings = &self.state.known.settings;
+        Ok((settings.roles.clone(), settings.groups.clone()))
+    }
+
+    /// Long text is read one document at a time.
+    fn each_document(&self, visit: DocumentReader<'_>) -> Result<()> {
+        self.cluster.each_page(&Mark::Document.clause(), BODY_FIELDS, |page| {
+            for stored in page {
+                let whole = match stored.body.as_ref().is_some_and(|body| body.bytes() == stored.record.body_bytes) {
+                    true => Some(stored),
+                    false => self.cluster.stored([stored.id.as_str()], ALL_FIELDS)?.remove(&stored.id),
+                };
+                let Some(Stored { id, record, body, .. }) = whole else { continue };
+                let fields = body.ok_or_else(|| unavailable("a document came without its fields"))?.fields()?;
+                visit(id, fields, record.access, record.requests.into_iter().map(|(_, request)| request).collect())?;
+            }
+            Ok(())
+        })
     }
 
     fn store_id(&self) -> Result<String> {

@@ -14,6 +14,7 @@ use crate::document::{Fields, place};
 use crate::engine::embedded::lock;
 use crate::engine::gateway::client::Client;
 use crate::error::{Error, ErrorCode, Result};
+use crate::store::TrailScope;
 use crate::store::{
     Derived, DocKey, Documents, Entry, Journal, Keys, Records, Requests, Store, StoredGroups, StoredRoles,
 };
@@ -50,6 +51,7 @@ pub(crate) fn migrate(data: &Path, urls: &[String], config: Config, tell_copied:
                 })
             })?;
         }
+        collection.copy_trail(store)?;
         let there = collection.cluster.count(&Mark::Document.clause())?;
         if there != keys.len() as u64 {
             return Err(Error::io(format!("the collection has {there} documents, and the directory {}", keys.len())));
@@ -77,6 +79,29 @@ impl Collection {
                 settings.keys.extend(keys.iter().map(|(digest, key)| (crate::digest::hex(&digest.0), key.clone())));
             })
         })
+    }
+
+    /// In place of whatever an earlier try copied.
+    fn copy_trail(&self, store: &Connection) -> Result<()> {
+        let earlier =
+            serde_json::json!({"delete": {"query": format!("{}:{}", super::names::MARKS, Mark::Audit.term())}});
+        self.cluster.update("softCommit=true", earlier.to_string().as_bytes())?;
+        let mut after = Some(0);
+        while let Some(from) = after.take() {
+            self.write(Known::check_fits, &mut |_, _, transaction| {
+                let mut room = 10 * PAGE;
+                store.read_trail(
+                    TrailScope { after: from, ..TrailScope::default() },
+                    &mut |number, occasion, change| {
+                        transaction.audit(occasion, change)?;
+                        room -= 1;
+                        after = (room == 0).then_some(number);
+                        Ok(room > 0)
+                    },
+                )
+            })?;
+        }
+        Ok(())
     }
 
     /// Copies the first few, reads them back, and says how many that was.

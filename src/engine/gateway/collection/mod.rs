@@ -16,6 +16,7 @@ mod record;
 mod sender;
 mod state;
 mod text;
+mod trail;
 mod transaction;
 mod tree;
 mod upkeep;
@@ -88,7 +89,7 @@ impl Collection {
             let mut changes =
                 Changes { collection: self, ledger: &ledger, reading: &reading, sequence, others: Others::default() };
             write(&reading, &ledger, &mut changes)?;
-            self.store(turn, ledger.slots.take(), changes.others)
+            self.store_changes(turn, ledger.slots.take(), changes.others)
         })
     }
 }
@@ -148,6 +149,10 @@ impl Engine for Collection {
 
     fn watch_interval(&self) -> Option<Duration> {
         Some(WATCH_INTERVAL)
+    }
+
+    fn store(&self) -> Option<&crate::store::Store> {
+        None
     }
 
     fn settle(&self) -> Result<()> {

@@ -40,6 +40,11 @@ pub(super) fn job_key(id: &str) -> String {
     format!("j{}", digest::short(id.as_bytes(), 16))
 }
 
+/// These sort as their numbers do.
+pub(super) fn audit_key(number: i64) -> String {
+    format!("a{:019}", number.max(0))
+}
+
 pub(super) fn holders(role: &str, kind: AgentKind) -> String {
     safe("a", &format!("{role}_{}", kind.as_str()))
 }
@@ -90,6 +95,10 @@ pub(super) enum Mark<'a> {
     Link(&'a str),
     Pending,
     AskedBy(&'a str),
+    /// Part of the audit trail.
+    Audit,
+    AuditOfDocument(&'a str),
+    AuditOfPerson(&'a str),
 }
 
 impl Mark<'_> {
@@ -107,6 +116,9 @@ impl Mark<'_> {
             Self::Uses(id) => format!("t{}", document_key(id)),
             Self::Copied(id, version) => format!("{}{} {version}", Self::COPIED, document_key(id)),
             Self::Link(id) => format!("l{id}"),
+            Self::Audit => "A".to_owned(),
+            Self::AuditOfDocument(id) => format!("a{}", document_key(id)),
+            Self::AuditOfPerson(name) => format!("p{}", document_key(name)),
             Self::AskedBy(user) => format!("u{user}"),
         }
     }

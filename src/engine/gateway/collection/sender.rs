@@ -20,6 +20,7 @@ use crate::error::{Error, Result};
 
 /// Of bodies in one request, unless a single one is longer.
 const PORTION_BYTES: usize = 2 << 20;
+const OWN_AT_ONCE: usize = 20;
 const ASK_EVERY: Duration = Duration::from_millis(50);
 
 pub(super) struct Sender<'a> {
@@ -82,6 +83,11 @@ impl<'a> Sender<'a> {
             self.deleted.extend(documents.iter().map(|stored| stored.id.clone()));
         }
         Ok(())
+    }
+
+    /// Documents that no search finds.
+    pub(super) fn send_own(&mut self, documents: Vec<Value>) -> Result<()> {
+        documents.chunks(OWN_AT_ONCE).try_for_each(|documents| self.update(&documents.into()))
     }
 
     pub(super) fn save_job(&self, id: &str, is_running: bool, json: String) -> Result<()> {

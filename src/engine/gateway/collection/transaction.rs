@@ -6,6 +6,7 @@ use super::Collection;
 use super::index::CollectionLayout;
 use super::ledger::{Change, Ledger};
 use super::record::{Body, Record};
+use crate::access::audit::{self, Occasion};
 use crate::access::{Access, AccessRequest, GroupDefinition, Subject};
 use crate::document::Fields;
 use crate::engine::gateway::search::{Attempt, Searcher};
@@ -31,6 +32,7 @@ pub(super) struct Others {
     pub roles: BTreeMap<String, Option<Vec<String>>>,
     /// Each with its id, and whether it is running.
     pub jobs: Vec<(String, bool, String)>,
+    pub trail: Vec<(Occasion, audit::Change)>,
     requests: usize,
 }
 
@@ -117,6 +119,11 @@ impl Transaction for Changes<'_> {
 
     fn delete_request(&mut self, on: DocKey, id: &str) -> Result<()> {
         self.edit(on, |record| record.requests.extract_if(.., |(_, request)| request.id == id).count() > 0)
+    }
+
+    fn audit(&mut self, occasion: &Occasion, change: audit::Change) -> Result<()> {
+        self.others.trail.push((occasion.clone(), change));
+        Ok(())
     }
 
     fn keys_matching(&self, subject: &Subject, query: &Query) -> Result<Vec<DocKey>> {

@@ -25,7 +25,7 @@ use crate::error::Result;
 use crate::store::Sequence;
 
 impl Collection {
-    pub(super) fn store(&self, turn: &Turn<'_>, slots: Vec<Slot>, others: Others) -> Result<()> {
+    pub(super) fn store_changes(&self, turn: &Turn<'_>, slots: Vec<Slot>, others: Others) -> Result<()> {
         let before = &turn.state.known;
         let has_documents = slots.iter().any(|slot| slot.change.is_some());
         if has_documents && (!others.new_fields.is_empty() || before.settings.rules_digest.is_none()) {
@@ -62,14 +62,16 @@ impl Collection {
         sender.send(rest, false)?;
         sender.refresh(&Clause::terms(names::MARKS, outdated))?;
         sender.delete(&deleted)?;
-        sender.commit()?;
         if !(others.groups.is_empty() && others.roles.is_empty()) {
+            sender.commit()?;
             turn.change_settings(|settings| {
                 apply(settings, &others);
                 settings.rules_digest = settings.rules_digest.take().map(|_| rules_digest(&after.rules));
                 settings.is_changing_a_role = false;
             })?;
         }
+        sender.send_own(super::trail::documents(turn.sequence, others.trail)?)?;
+        sender.commit()?;
         others.jobs.into_iter().try_for_each(|(id, is_running, json)| sender.save_job(&id, is_running, json))?;
         turn.finished();
         Ok(())

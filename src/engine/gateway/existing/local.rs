@@ -6,6 +6,7 @@ use std::sync::Arc;
 use parking_lot::{Mutex, RwLock};
 use rusqlite::Connection;
 
+use crate::access::audit::{Change, Occasion};
 use crate::access::{Access, AccessRequest, GroupDefinition, Instant, Subject};
 use crate::config::Rules;
 use crate::document::Fields;
@@ -13,6 +14,7 @@ use crate::engine::{Reading, Transaction};
 use crate::error::{Error, ErrorCode, Result};
 use crate::identity::Groups;
 use crate::query::Query;
+use crate::store::Trail;
 use crate::store::{DocKey, Entry, Journal, Sequence, Store, StoredGroups, StoredRoles};
 
 pub(super) struct Local {
@@ -102,6 +104,10 @@ impl Transaction for Changes<'_> {
 
     fn delete_request(&mut self, _: DocKey, _: &str) -> Result<()> {
         read_only()
+    }
+
+    fn audit(&mut self, occasion: &Occasion, change: Change) -> Result<()> {
+        Trail(self.0).add_alone(occasion, &change)
     }
 
     fn keys_matching(&self, _: &Subject, _: &Query) -> Result<Vec<DocKey>> {

@@ -26,13 +26,14 @@ use std::time::Duration;
 
 use parking_lot::Mutex;
 
-use super::client::{Client, log};
+use super::client::Client;
 use super::search::{Searcher, Searches};
 use super::select::Select;
 use crate::access::Instant;
 use crate::config::{Clock, Config, Rules};
 use crate::engine::{Engine, Findings, Read, Search, Write, WriteNeeds};
 use crate::error::Result;
+use crate::log;
 use crate::store::{self, KeyStore};
 use index::{CoreLayout, Moment};
 use local::{Changes, Local};
@@ -60,7 +61,7 @@ pub(super) fn open(client: Client, data: &Path, Config { rules, clock }: Config)
     }
     let unclear = Select::among([&moment.understood.clone().negated()]).run(&client)?.response.num_found;
     if unclear > 0 {
-        log(format!(
+        log::warn(format!(
             "{unclear} of {documents} documents are private, as their access is not understood; \
              `stackgate verify --solr URL` says why"
         ));
@@ -142,6 +143,10 @@ impl Engine for Existing {
 
     fn watch_interval(&self) -> Option<Duration> {
         None
+    }
+
+    fn store(&self) -> Option<&store::Store> {
+        Some(&self.local.store)
     }
 
     fn settle(&self) -> Result<()> {

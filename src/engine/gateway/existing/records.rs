@@ -20,6 +20,7 @@ use crate::engine::gateway::select::{Document, Select};
 use crate::error::{ErrorCode, Result};
 use crate::fields::{Field, ID_FIELD, VERSION_FIELD};
 use crate::identity::KeyDigest;
+use crate::store::{Definitions, DocumentReader, TrailReader, TrailScope};
 use crate::store::{DocKey, Entry, FieldsAsJson, KeyStore, Records, Sequence, StaleTemplate, parse_field};
 
 const PAGE: usize = 1_000;
@@ -198,7 +199,20 @@ impl Records for CoreRecords<'_> {
     }
 
     fn has_key(&self, digest: KeyDigest) -> Result<bool> {
-        Ok(self.core.local.store.scopes(digest)?.is_some())
+        Ok(self.core.local.store.find(digest)?.is_some())
+    }
+
+    fn read_trail(&self, scope: TrailScope<'_>, visit: TrailReader<'_>) -> Result<()> {
+        self.core.local.store.read(|store| store.read_trail(scope, visit))
+    }
+
+    fn definitions(&self) -> Result<Definitions> {
+        self.core.local.store.read(|store| store.definitions())
+    }
+
+    fn each_document(&self, _: DocumentReader<'_>) -> Result<()> {
+        Err(crate::ErrorCode::BadRequest
+            .because("an existing core is not exported; copy it with `stackgate import --from-solr`"))
     }
 
     fn store_id(&self) -> Result<String> {

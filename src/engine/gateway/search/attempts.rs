@@ -11,10 +11,11 @@ use serde_json::json;
 use super::count;
 use crate::access::Instant;
 use crate::engine::gateway::clause::Clause;
-use crate::engine::gateway::client::{Client, log};
+use crate::engine::gateway::client::Client;
 use crate::engine::gateway::layout::Layout;
 use crate::engine::gateway::select::{Answer, Select};
 use crate::error::{ErrorCode, Result};
+use crate::log;
 
 const MOST_ATTEMPTS: usize = 20;
 const GUARD: &str = "overtaken";
@@ -63,7 +64,7 @@ impl Searches {
             }
             // A first doubt is most often a write that came between, and the next attempt sees it whole.
             if number > 0 && !attempt.doubted.borrow().is_empty() {
-                log("Solr's filter let through a hit that the evaluator refuses; it was left out");
+                log::warn("Solr's filter let through a hit that the evaluator refuses; it was left out");
                 doubted.append(&mut attempt.doubted.borrow_mut());
             }
         }

@@ -4,7 +4,7 @@ mod operands;
 
 use std::ops::Bound;
 
-use super::budget::MOST_TERMS;
+use crate::config::Limits;
 use crate::wording::quoted;
 
 #[derive(Clone, Debug)]
@@ -59,11 +59,11 @@ pub(super) enum Dialect<'a> {
 const LONGEST_FIELD_NAME: usize = 1024;
 const LARGEST_BOOST: f32 = 1e6;
 
-pub(super) fn parse(text: &str, dialect: Dialect<'_>) -> Result<Vec<Clause>, String> {
-    let mut parser = Parser { rest: text, dialect, depth: 0, count: 0, within: None };
+pub(super) fn parse(text: &str, dialect: Dialect<'_>, limits: &Limits) -> Result<Vec<Clause>, String> {
+    let mut parser = Parser { rest: text, dialect, limits, depth: 0, count: 0, within: None };
     let parsed = parser
         .clauses()
-        .and_then(|clauses| if parser.rest.is_empty() { Ok(clauses) } else { Err("this `)` closes nothing") });
+        .and_then(|clauses| if parser.rest.is_empty() { Ok(clauses) } else { Err("this `)` closes nothing".into()) });
     parsed.map_err(|cause| {
         let column = text.chars().count() - parser.rest.chars().count() + 1;
         format!("cannot parse {}, at column {column}: {cause}", quoted(text))
@@ -73,13 +73,14 @@ pub(super) fn parse(text: &str, dialect: Dialect<'_>) -> Result<Vec<Clause>, Str
 struct Parser<'a> {
     rest: &'a str,
     dialect: Dialect<'a>,
+    limits: &'a Limits,
     depth: usize,
     count: usize,
     /// The field before the nearest brackets that have one.
     within: Option<String>,
 }
 
-type Parsed<T> = Result<T, &'static str>;
+type Parsed<T> = Result<T, String>;
 
 impl Parser<'_> {
     fn eat(&mut self, start: &str) -> bool {
@@ -124,7 +125,7 @@ impl Parser<'_> {
             let joined_by = if clauses.is_empty() { None } else { self.operator() };
             let sign = self.sign();
             if self.at_end() || self.operator().is_some() || self.eat_keyword(&["NOT"]) {
-                return Err("an operator needs something on each side");
+                return Err("an operator needs something on each side".into());
             }
             let ((field, operand), boost) = (self.field_and_operand()?, self.boost()?);
             // `~` may come before or after `^`.
@@ -137,8 +138,9 @@ impl Parser<'_> {
     fn field_and_operand(&mut self) -> Parsed<(Option<String>, Operand)> {
         let written = self.field();
         self.count += 1;
-        if self.count > MOST_TERMS || written.as_ref().is_some_and(|name| name.len() > LONGEST_FIELD_NAME) {
-            return Err("a query can have at most 16384 terms, and a field's name 1024 bytes");
+        self.limits.solr_query_terms.check(self.count, "a query can have at most", "terms")?;
+        if written.as_ref().is_some_and(|name| name.len() > LONGEST_FIELD_NAME) {
+            return Err(format!("a field's name can be at most {LONGEST_FIELD_NAME} bytes long"));
         }
         let field = written.clone().or_else(|| self.within.clone());
         let outer = std::mem::replace(&mut self.within, field.clone());

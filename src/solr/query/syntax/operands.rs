@@ -4,7 +4,6 @@ use std::ops::Bound;
 
 use super::{Boost, Operand, Parsed, Parser, until_quote, weight};
 use crate::solr::local_params;
-use crate::solr::query::budget::DEEPEST_NESTING;
 
 impl Parser<'_> {
     pub(super) fn operand(&mut self) -> Parsed<Operand> {
@@ -24,7 +23,7 @@ impl Parser<'_> {
             return self.range();
         }
         if self.rest.starts_with('/') {
-            return Err("regular expressions are not supported; write a slash as `\\/`");
+            return Err("regular expressions are not supported; write a slash as `\\/`".into());
         }
         if let Some(after) = self.rest.strip_prefix(['+', '-', '!']) {
             // Alone, a sign is a clause of its own, which only a string field can match.
@@ -33,13 +32,13 @@ impl Parser<'_> {
                 return Ok(Operand::Phrase(sign[..1].to_owned(), None));
             }
             if self.is_typed() || !after.starts_with(|next: char| next.is_ascii_digit()) {
-                return Err("a sign cannot come here");
+                return Err("a sign cannot come here".into());
             }
         }
         let length = self.rest.len();
         let pieces = self.word(|_| false);
         match (pieces.concat().as_slice(), self.rest.len() < length) {
-            (_, false) => Err("expected a word, a phrase, a range or `(`"),
+            (_, false) => Err("expected a word, a phrase, a range or `(`".into()),
             ([word], _) => self.with_distance(Operand::Word(word.clone())),
             _ => self.with_distance(Operand::Wildcard(pieces)),
         }
@@ -50,21 +49,19 @@ impl Parser<'_> {
             (operand, None) | (operand @ Operand::Wildcard(_), _) => operand,
             (Operand::Word(word), Some(distance)) => Operand::Fuzzy(word.clone(), edits(&word, distance)?),
             (Operand::Phrase(text, None), Some(slop)) => Operand::Phrase(text, Some(slop as u32)),
-            _ => return Err("`~` can follow only a word or a phrase"),
+            _ => return Err("`~` can follow only a word or a phrase".into()),
         })
     }
 
     fn group(&mut self) -> Parsed<Operand> {
         self.depth += 1;
-        if self.depth > DEEPEST_NESTING {
-            return Err("brackets nest too deep");
-        }
+        self.limits.query_depth.check(self.depth, "brackets can nest at most", "deep")?;
         let clauses = self.clauses()?;
         self.depth -= 1;
         match (self.eat(")"), clauses.is_empty()) {
             (true, false) => Ok(Operand::Group(clauses)),
-            (true, true) => Err("there is nothing in these brackets"),
-            (false, _) => Err("a `(` is never closed"),
+            (true, true) => Err("there is nothing in these brackets".into()),
+            (false, _) => Err("a `(` is never closed".into()),
         }
     }
 
@@ -84,7 +81,7 @@ impl Parser<'_> {
         };
         match has_to && (includes_high || self.eat("}")) {
             true => Ok(Operand::Range(bound(low, includes_low), bound(high, includes_high))),
-            false => Err("expected a range such as `[1900 TO 1950]`"),
+            false => Err("expected a range such as `[1900 TO 1950]`".into()),
         }
     }
 
@@ -116,7 +113,7 @@ impl Parser<'_> {
         }
         match self.number() {
             "" => Ok(Some(2.0)),
-            number => number.parse().map(Some).map_err(|_| "`~` needs a number"),
+            number => number.parse().map(Some).map_err(|_| "`~` needs a number".into()),
         }
     }
 
@@ -125,14 +122,14 @@ impl Parser<'_> {
             return Ok(None);
         }
         let kind = if self.eat("=") { Boost::Exactly } else { Boost::Times };
-        weight(self.number()).map(kind).map(Some).ok_or("`^` needs a number from 0 to 1000000")
+        weight(self.number()).map(kind).map(Some).ok_or_else(|| "`^` needs a number from 0 to 1000000".into())
     }
 }
 
 /// Under 1, a distance is the share of the word that must be right.
 fn edits(word: &str, distance: f32) -> Parsed<u8> {
     match distance {
-        1.0.. if distance.fract() > 0.0 => Err("a word's `~` needs a whole number, or one under 1"),
+        1.0.. if distance.fract() > 0.0 => Err("a word's `~` needs a whole number, or one under 1".into()),
         0.0 | 1.0.. => Ok(distance.min(2.0) as u8),
         share => Ok(((1.0 - f64::from(share)) * word.chars().count() as f64).min(2.0) as u8),
     }

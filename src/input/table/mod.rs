@@ -1,0 +1,215 @@
+//! Spreadsheets saved as CSV or TSV: each row as a document, or as a change of access.
+
+mod columns;
+mod dates;
+mod rows;
+mod terms;
+
+use std::collections::HashMap;
+
+use chrono_tz::Tz;
+use serde_json::{Map, Value};
+
+pub(super) use rows::{Rows, find_header};
+
+use super::{InputError, Record};
+use crate::access::{AgentKind, DatedField, DatedPart, READING_ROLES};
+use crate::config::Rules;
+use crate::document::ACCESS_KEY;
+use crate::fields::{Field, FieldKind, FieldUse, ID_FIELD, value};
+use crate::wording::quoted;
+use columns::Column;
+use rows::Row;
+use terms::Terms;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Purpose {
+    Documents,
+    /// Records of `{"id", "patch", "holders", "reason"}`.
+    Changes,
+}
+
+pub(super) struct Table<'a> {
+    /// `None` once nothing more can be read.
+    rows: Option<Rows<'a>>,
+    headings: Vec<String>,
+    columns: Vec<Column>,
+    purpose: Purpose,
+    rules: &'a Rules,
+    /// For changes, the line and the cells of each id's row.
+    seen: HashMap<String, (u64, Vec<String>)>,
+}
+
+impl Iterator for Table<'_> {
+    type Item = Result<Record, InputError>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let row = match self.next_row() {
+            Ok(row) => row?,
+            Err(error) => {
+                self.rows = None;
+                return Some(Err(error.noting("the rest of the input was not read")));
+            }
+        };
+        let (line, size) = (row.line, row.size);
+        Some(self.record(row).map(|fields| Record { line, size, fields }).map_err(|cause| InputError {
+            line,
+            column: None,
+            cause,
+        }))
+    }
+}
+
+impl<'a> Table<'a> {
+    pub(super) fn new(rows: Rows<'a>, purpose: Purpose, rules: &'a Rules) -> Self {
+        Self { rows: Some(rows), headings: Vec::new(), columns: Vec::new(), purpose, rules, seen: HashMap::new() }
+    }
+
+    /// Passes blank rows, and the header wherever joined files repeat it.
+    fn next_row(&mut self) -> Result<Option<Row>, InputError> {
+        while let Some(row) = self.rows.as_mut().map(Rows::next).transpose()?.flatten() {
+            if self.headings.is_empty() {
+                self.read_header(row.cells).map_err(|cause| InputError { line: row.line, column: None, cause })?;
+            } else if row.cells != self.headings && !row.cells.iter().all(String::is_empty) {
+                return Ok(Some(row));
+            }
+        }
+        Ok(None)
+    }
+
+    fn read_header(&mut self, headings: Vec<String>) -> Result<(), String> {
+        self.columns = headings
+            .iter()
+            .map(|heading| columns::read(heading, self.purpose, self.rules))
+            .collect::<Result<_, _>>()?;
+        self.headings = headings;
+        let changes_something =
+            self.columns.iter().any(|column| matches!(column, Column::Field(field) if field.is_access()));
+        match self.purpose == Purpose::Changes && !changes_something {
+            true => Err("no column changes access; expected `visibility`, `groups` or `embargo date`".to_owned()),
+            false => Ok(()),
+        }
+    }
+
+    fn record(&mut self, row: Row) -> Result<Map<String, Value>, String> {
+        if row.cells.len() < self.columns.len() && !row.is_ended {
+            return Err("the last row has fewer cells than the header, so the file may be cut short".to_owned());
+        }
+        let (mut fields, mut holders, mut terms) = (Map::new(), Map::new(), Terms::default());
+        let filled = || row.cells.iter().enumerate().filter(|(_, cell)| !cell.is_empty());
+        for (position, cell) in filled() {
+            match self.columns.get(position) {
+                Some(Column::Field(field)) => {
+                    let into = if matches!(field.used_as, FieldUse::Holders(_)) { &mut holders } else { &mut fields };
+                    let heading = self.headings.get(position).map_or("", String::as_str);
+                    self.read_cell(field, cell, into, &mut terms)
+                        .map_err(|cause| format!("column {}: {cause}", quoted(heading)))?;
+                }
+                Some(Column::Reason) => _ = fields.insert(columns::REASON.to_owned(), cell.as_str().into()),
+                Some(Column::Ignored) => {}
+                Some(Column::Unnamed) | None => {
+                    return Err(format!(
+                        "{} is under no heading; a cell that holds the delimiter needs quotation marks",
+                        quoted(cell)
+                    ));
+                }
+            }
+        }
+        let keys = terms.into_keys(&self.rules.policy)?;
+        let id = fields.get(ID_FIELD).and_then(Value::as_str).ok_or("the row needs one `id`")?.to_owned();
+        if self.purpose == Purpose::Documents {
+            if filled().count() == 1 && self.columns.len() > 1 {
+                return Err(format!("the row has nothing but the id {}", quoted(&id)));
+            }
+            fields.append(&mut holders);
+            fields.extend((!keys.is_empty()).then(|| (ACCESS_KEY.to_owned(), keys.into())));
+            return Ok(fields);
+        }
+        let (line, earlier) = self.seen.entry(id).or_insert_with(|| (row.line, row.cells.clone()));
+        if *earlier != row.cells {
+            return Err(format!("line {line} has the same id and says something else; keep one of them"));
+        }
+        fields.extend([("patch".to_owned(), keys.into()), ("holders".to_owned(), holders.into())]);
+        Ok(fields)
+    }
+
+    fn read_cell(
+        &self,
+        field: &Field,
+        cell: &str,
+        fields: &mut Map<String, Value>,
+        terms: &mut Terms,
+    ) -> Result<(), String> {
+        let policy = &self.rules.policy;
+        let cell = match policy.names.meaning(&field.name).and(policy.names.visibility(cell)) {
+            // In the repository's own column its own names come first: its `restricted` need not be ours.
+            Some(_) if field.name != crate::access::VISIBILITY_FIELD => policy.names.visibility(cell).unwrap_or(cell),
+            _ => cell,
+        };
+        let values = match &field.used_as {
+            FieldUse::Visibility => return terms.label(cell, policy),
+            FieldUse::Dated(DatedField(kind, DatedPart::Date)) => {
+                let until =
+                    (!terms::clears(cell)).then(|| dates::read(cell, self.rules.date_order, policy.calendar.zone));
+                return terms.date(*kind, until.transpose()?);
+            }
+            FieldUse::Dated(dated) if !dated.is_history() => return terms.period_label(*dated, cell, policy),
+            FieldUse::Holders(flat) => {
+                let reads = flat.kind == AgentKind::Group
+                    && !flat.is_inheritable
+                    && READING_ROLES.contains(&flat.role.as_str());
+                let listed = names(cell).filter(|_| !terms::clears(cell));
+                listed
+                    .filter(|name| !(reads && terms.takes_audience(policy.names.of_agent(flat.kind, name))))
+                    .map(Value::from)
+                    .collect()
+            }
+            _ if field.name == ID_FIELD && is_rounded(cell) => {
+                return Err(format!("a spreadsheet has rounded the id to {}; format the column as text", quoted(cell)));
+            }
+            _ if field.multiple => {
+                let parts = cell.split('|').map(str::trim).filter(|part| !["", "~"].contains(part));
+                parts
+                    .take(self.rules.limits.values.most + 1)
+                    .map(|part| self.typed(field, part))
+                    .collect::<Result<_, _>>()?
+            }
+            _ => vec![self.typed(field, cell)?],
+        };
+        self.rules.limits.values.check(values.len(), "a cell can hold at most", "values")?;
+        let is_list = field.is_access() || (field.multiple && field.kind != FieldKind::Untyped);
+        let given = fields.entry(&field.name).or_insert(if is_list { Value::Array(Vec::new()) } else { Value::Null });
+        values.into_iter().for_each(|value| super::xml::append(given, value));
+        Ok(())
+    }
+
+    /// Only a field's type makes a cell anything but text, so leading zeros stay.
+    fn typed(&self, field: &Field, text: &str) -> Result<Value, String> {
+        let typed = match field.kind {
+            FieldKind::Integer | FieldKind::Float => text.parse().ok().map(Value::Number),
+            FieldKind::Boolean => match text.to_lowercase().as_str() {
+                "yes" | "y" => Some(true.into()),
+                "no" | "n" => Some(false.into()),
+                other => value::boolean(other).map(Value::from),
+            },
+            FieldKind::Date if value::span(field.kind, text).is_err() => {
+                Some(dates::read(text, self.rules.date_order, Tz::UTC)?.to_string().into())
+            }
+            _ => None,
+        };
+        Ok(typed.unwrap_or_else(|| text.into()))
+    }
+}
+
+/// A comma parts names only where nothing else does, and never in a directory's `cn=staff,ou=groups`.
+fn names(cell: &str) -> impl Iterator<Item = &str> {
+    const MARKS: [char; 3] = ['|', ';', '\n'];
+    let parts_at_commas = !cell.contains(MARKS) && !cell.contains('=');
+    let names = cell.split(move |each| MARKS.contains(&each) || (parts_at_commas && each == ','));
+    names.map(str::trim).filter(|name| !name.is_empty())
+}
+
+/// As in `1.23457E+11`.
+fn is_rounded(id: &str) -> bool {
+    id.contains("E+") && id.replace(',', ".").parse::<f64>().is_ok()
+}
