@@ -51,9 +51,11 @@ impl Server {
 
     pub fn stackgate_with(scratch: &Path, data: &Path, config: &str, options: &[&str]) -> Outcome<Self> {
         std::fs::write(scratch.join("server.toml"), config)?;
+        // Each request is logged, as it is by default, so that this cost is measured too.
+        let log = std::fs::File::create(scratch.join("server.log"))?;
         let mut command = Command::new(env!("CARGO_BIN_EXE_stackgate"));
         command.args(["serve", "--config", "server.toml", "--listen", "127.0.0.1:0", "--data"]).arg(data).args(options);
-        Self::start(command.current_dir(scratch).env("STACKGATE_ADMIN_KEY", ADMIN_KEY))
+        Self::start(command.stderr(log).current_dir(scratch).env("STACKGATE_ADMIN_KEY", ADMIN_KEY))
     }
 
     /// Waits for the command to print its address.

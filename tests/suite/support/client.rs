@@ -63,17 +63,27 @@ impl Client {
     }
 
     pub fn send(&self, method: &str, path: &str, body: impl ToString) -> Reply {
+        self.send_bytes(method, path, body.to_string().as_bytes())
+    }
+
+    pub fn send_bytes(&self, method: &str, path: &str, body: &[u8]) -> Reply {
+        self.try_send(method, path, body).unwrap_or_else(|error| panic!("{method} {path}: {error}"))
+    }
+
+    /// An error means that no whole answer came.
+    pub fn try_send(&self, method: &str, path: &str, body: &[u8]) -> Result<Reply, ureq::Error> {
         let url = &self.urls[self.turn.fetch_add(1, Ordering::Relaxed) % self.urls.len()];
         let mut request = Request::builder().method(method).uri(format!("{url}{path}"));
         for (name, value) in &self.headers {
             request = request.header(name, value);
         }
-        let response = match body.to_string() {
-            body if body.is_empty() => self.agent.run(request.body(()).unwrap()),
+        let response = match body {
+            [] => self.agent.run(request.body(()).unwrap()),
             body => self.agent.run(request.body(body).unwrap()),
         };
-        let (head, mut body) = response.unwrap_or_else(|error| panic!("{method} {path}: {error}")).into_parts();
-        Reply { status: head.status.as_u16(), headers: head.headers, text: body.read_to_string().unwrap() }
+        let (head, mut body) = response?.into_parts();
+        let text = String::from_utf8_lossy(&body.with_config().limit(u64::MAX).read_to_vec()?).into_owned();
+        Ok(Reply { status: head.status.as_u16(), headers: head.headers, text })
     }
 
     pub fn get(&self, path: &str) -> Reply {

@@ -7,6 +7,7 @@ mod cloud;
 mod library;
 mod process;
 mod sharing;
+mod socket;
 mod solr;
 
 use std::io::Read;
@@ -21,6 +22,7 @@ pub use cloud::Cloud;
 pub use library::Library;
 pub use process::{ADMIN_KEY, Folder, Outcome, Process, Server};
 pub use sharing::{assert_has, doc, matching, squeezed};
+pub use socket::Socket;
 pub use solr::{Core, Solr};
 
 pub const NONE: [&str; 0] = [];
@@ -66,4 +68,22 @@ pub fn assert_mentions(message: &str, parts: &[&str]) {
     for part in parts {
         assert!(message.contains(part), "expected {part:?} in {message:?}");
     }
+}
+
+/// Waits for what a server does in its own time. The bound is only so that a failure ends.
+#[track_caller]
+pub fn eventually(what: &str, mut has_happened: impl FnMut() -> bool) {
+    for _ in 0..6000 {
+        if has_happened() {
+            return;
+        }
+        std::thread::sleep(std::time::Duration::from_millis(10));
+    }
+    panic!("it never came about that {what}");
+}
+
+pub fn gzipped(bytes: &[u8]) -> Vec<u8> {
+    let mut packed = Vec::new();
+    flate2::read::GzEncoder::new(bytes, flate2::Compression::default()).read_to_end(&mut packed).unwrap();
+    packed
 }

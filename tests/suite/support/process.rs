@@ -102,6 +102,19 @@ impl Process {
         rest.unwrap_or_else(|| panic!("the process ended without printing {prefix:?}"))
     }
 
+    pub fn id(&self) -> u32 {
+        self.child.id()
+    }
+
+    pub fn signal(&self, name: &str) {
+        assert!(Command::new("kill").args(["-s", name, &self.id().to_string()]).status().unwrap().success());
+    }
+
+    /// Waits for it to end by itself.
+    pub fn exit_code(&mut self) -> Option<i32> {
+        self.child.wait().unwrap().code()
+    }
+
     pub fn url(&mut self) -> String {
         self.line_after("Listening on ")
     }
@@ -114,10 +127,23 @@ impl Drop for Process {
     }
 }
 
+/// A server's standard error, of which a failing test shows all but the ordinary requests.
+struct Log(PathBuf);
+
+impl Drop for Log {
+    fn drop(&mut self) {
+        if std::thread::panicking() {
+            let text = std::fs::read_to_string(&self.0).unwrap_or_default();
+            text.lines().filter(|line| !line.contains(r#""level":"info""#)).for_each(|line| eprintln!("{line}"));
+        }
+    }
+}
+
 /// `stackgate serve` on a free loopback port, with the folder's data. On Solr it is two processes,
 /// and its clients ask them by turns.
 pub struct Server {
-    _processes: Vec<Process>,
+    pub processes: Vec<Process>,
+    log: Log,
     pub folder: Folder,
     pub url: String,
     pub guest: Client,
@@ -140,25 +166,31 @@ impl Server {
         Self::running(folder, command, if is_solr() { 2 } else { 1 })
     }
 
-    /// One process in front of Solr, whichever back end other tests are on. It keeps a [`Self::log`].
+    /// One process in front of Solr, whichever back end other tests are on.
     pub fn in_front_of(urls: &str, config: &str) -> Self {
         let folder = Folder::new();
         folder.write("stackgate.toml", config);
-        let mut command = folder.command(&["serve", "--solr", urls]);
-        command.stderr(std::fs::File::create(folder.path("log")).unwrap());
+        let command = folder.command(&["serve", "--solr", urls]);
         Self::running(folder, command, 1)
     }
 
     pub fn log(&self) -> String {
-        std::fs::read_to_string(self.folder.path("log")).unwrap()
+        std::fs::read_to_string(&self.log.0).unwrap()
+    }
+
+    /// As `host:port`.
+    pub fn address(&self) -> &str {
+        self.url.split_once("//").unwrap().1
     }
 
     pub fn running(folder: Folder, mut command: Command, processes: usize) -> Self {
         command.args(["--listen", "127.0.0.1:0"]).env("STACKGATE_ADMIN_KEY", ADMIN_KEY);
+        let log = Log(folder.path("log"));
+        command.stderr(std::fs::File::options().create(true).append(true).open(&log.0).unwrap());
         let mut processes = Vec::from_iter((0..processes).map(|_| Process::start(&mut command)));
         let urls = Vec::from_iter(processes.iter_mut().map(Process::url));
         let guest = Client::by_turns(&urls);
-        Self { _processes: processes, folder, url: urls[0].clone(), admin: guest.key(ADMIN_KEY), guest }
+        Self { processes, log, folder, url: urls[0].clone(), admin: guest.key(ADMIN_KEY), guest }
     }
 
     /// The same data under other settings.

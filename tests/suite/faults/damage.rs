@@ -1,4 +1,4 @@
-//! What a data directory holds after a crash, damage or a change of configuration.
+//! What a data directory holds after damage or a change of configuration.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -6,27 +6,9 @@ use std::path::{Path, PathBuf};
 use serde_json::json;
 use stackgate::{Caller, Config, ErrorCode, SearchRequest, Stackgate};
 
-use crate::support::{Library, NONE, Server, assert_mentions};
+use crate::support::{Library, NONE, assert_mentions};
 
 const INDEXES: [&str; 2] = ["text-index", "access-index"];
-
-#[test]
-fn acknowledged_writes_survive_a_kill() {
-    let open = |id: &str, title: &str| json!({"id": id, "title_tesim": title, "visibility_ssi": "open"});
-    let mut server = Server::start("", &["closed", "deleted", "replaced"].map(|id| open(id, "Kelp")));
-    let key = server.new_key(&["search"]);
-    for (method, path, body, with_kelp) in [
-        ("POST", "/v1/documents", open("added", "Kelp").to_string(), "added closed deleted replaced"),
-        ("PUT", "/v1/documents/closed/access", "{}".to_owned(), "added deleted replaced"),
-        ("DELETE", "/v1/documents/deleted", String::new(), "added replaced"),
-        ("POST", "/v1/documents", open("replaced", "Otters").to_string(), "added"),
-    ] {
-        server.admin.send(method, path, body).ok();
-        server = Server::start_in(server.kill());
-        assert_eq!(server.guest.key(&key).finds("kelp").join(" "), with_kelp, "after {method} {path}");
-    }
-    assert_eq!(server.admin.sees(), ["added", "closed", "replaced"]);
-}
 
 fn library() -> Library {
     Library::of([
@@ -83,6 +65,16 @@ fn an_index_with_truncated_segments_is_rebuilt() {
 #[test]
 fn an_index_with_overwritten_bytes_is_rebuilt() {
     assert_rebuilt_after(|index| rewrite_segments(index, |bytes| bytes[..8].fill(0xff)));
+}
+
+#[test]
+fn an_index_with_one_wrong_bit_in_each_file_is_rebuilt() {
+    // Tantivy ends each file with a footer of about a hundred bytes, which no checksum covers.
+    let flip = |bytes: &mut Vec<u8>| {
+        let middle = bytes.len().saturating_sub(110) / 2;
+        bytes[middle] ^= 1;
+    };
+    assert_rebuilt_after(|index| rewrite_segments(index, flip));
 }
 
 #[test]
