@@ -1,18 +1,22 @@
 //! What access control costs. `cargo bench` runs it on 1,000,000 documents, and
 //! `cargo bench --bench access -- 20000` on fewer. `-- http` runs only the parts on JWTs and on Solr's format.
+//! `-- flood` and `-- soak` run those instead.
 
 mod baseline;
 mod corpus;
+mod flood;
 mod load;
 mod reindex;
 mod searches;
 #[path = "../shared/mod.rs"]
 mod shared;
+mod soak;
 mod solr_format;
 mod tokens;
 mod tree;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use stackgate::{Config, Stackgate};
 
@@ -24,27 +28,42 @@ const DEFAULT_DOCUMENTS: usize = 1_000_000;
 
 fn main() -> Outcome<()> {
     let arguments = std::env::args().skip(1).filter(|argument| !argument.starts_with("--"));
-    let (only_http, size): (Vec<_>, Vec<_>) = arguments.partition(|argument| argument == "http");
+    let (size, named): (Vec<_>, Vec<_>) = arguments.partition(|argument| argument.starts_with(char::is_numeric));
     let documents = size.first().map_or(Ok(DEFAULT_DOCUMENTS), |size| size.parse())?;
-    let parts: &[Part] = if only_http.is_empty() { &[flat_catalogue, catalogue_in_a_tree] } else { &[http_alone] };
+    let parts: &[Part] = match Vec::from_iter(named.iter().map(String::as_str))[..] {
+        [] => &[flat_catalogue, catalogue_in_a_tree],
+        ["http"] => &[http_alone],
+        ["flood"] => &[|scratch, documents| flood::run(scratch, &loaded(scratch, documents)?, length(20.0)?)],
+        ["soak"] => &[|scratch, documents| soak::run(scratch, &loaded(scratch, documents)?, documents, length(600.0)?)],
+        _ => return Err("expected a number of documents, and one of `http`, `flood` and `soak`".into()),
+    };
     for part in parts {
         part(tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR"))?.path(), documents)?;
     }
     Ok(())
 }
 
-fn flat_catalogue(scratch: &Path, documents: usize) -> Outcome<()> {
+/// `STACKGATE_SECONDS` takes the place of the usual length.
+fn length(usual_seconds: f64) -> Outcome<Duration> {
+    Ok(Duration::try_from_secs_f64(
+        std::env::var("STACKGATE_SECONDS").map_or(Ok(usual_seconds), |given| given.parse())?,
+    )?)
+}
+
+fn loaded(scratch: &Path, documents: usize) -> Outcome<PathBuf> {
     let data = scratch.join("data");
-    load::index(scratch, &data, corpus::records(documents))?;
+    load::index(scratch, &data, corpus::records(documents)).map(|()| data)
+}
+
+fn flat_catalogue(scratch: &Path, documents: usize) -> Outcome<()> {
+    let data = loaded(scratch, documents)?;
     let baseline = baseline::Baseline::build(&scratch.join("baseline"), corpus::records(documents))?;
     searches::compare(&open(&data)?, &baseline)?;
     over_http(scratch, &data)
 }
 
 fn http_alone(scratch: &Path, documents: usize) -> Outcome<()> {
-    let data = scratch.join("data");
-    load::index(scratch, &data, corpus::records(documents))?;
-    over_http(scratch, &data)
+    over_http(scratch, &loaded(scratch, documents)?)
 }
 
 fn over_http(scratch: &Path, data: &Path) -> Outcome<()> {

@@ -54,7 +54,7 @@ impl FieldEdit {
         }
         match &field.used_as {
             FieldUse::Refused(cause) => return Err(self.refuse(ErrorCode::BadAccess, cause)),
-            _ if let Some(cause) = field.objection.as_ref().filter(|_| !values.is_empty()) => {
+            _ if let Some(cause) = super::objection(field, rules).filter(|_| !values.is_empty()) => {
                 return Err(self.refuse(ErrorCode::BadAccess, cause));
             }
             _ if rules.shapes.iter().any(|shape| shape.reads(&self.name)) => {

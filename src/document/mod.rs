@@ -75,7 +75,9 @@ impl Pushed {
             FieldUse::Dated(dated) => self.access.read_dated(*dated, &value, &rules.policy),
             FieldUse::Refused(_) | FieldUse::Ordinary if value.is_null() => Ok(()),
             FieldUse::Refused(cause) => Err(refuse(ErrorCode::BadAccess, cause)),
-            FieldUse::Ordinary if let Some(cause) = &field.objection => Err(refuse(ErrorCode::BadAccess, cause)),
+            FieldUse::Ordinary if let Some(cause) = objection(&field, rules) => {
+                Err(refuse(ErrorCode::BadAccess, cause))
+            }
             FieldUse::Ordinary if value.is_object() && nearest(&name, [ACCESS_KEY]).is_some() => {
                 Err(refuse(ErrorCode::BadAccess, "a field cannot hold an object; did you mean `access`?"))
             }
@@ -86,6 +88,11 @@ impl Pushed {
             }
         }
     }
+}
+
+/// A name that the profile reads, such as Dataverse's `embargoEndDate`, is no near miss.
+fn objection<'a>(field: &'a Field, rules: &Rules) -> Option<&'a str> {
+    field.objection.as_deref().filter(|_| !rules.shapes.iter().any(|shape| shape.reads(&field.name)))
 }
 
 /// A repository's record as a flat one with the built-in access fields, and whether its own field gave the visibility.

@@ -82,8 +82,9 @@ fn a_replay_that_cannot_write_leaves_the_index_for_the_next_try() {
 
     let lock = std::fs::File::create(meta.with_file_name(".tantivy-writer.lock")).unwrap();
     lock.lock().unwrap();
-    let opened = Stackgate::open(folder.path("data"), Config::from_toml("").unwrap());
-    assert_eq!(opened.unwrap_err().code(), ErrorCode::Io);
+    let in_memory = Stackgate::open(folder.path("data"), Config::from_toml("").unwrap()).unwrap();
+    assert_eq!(in_memory.search(&stackgate::Caller::guest(), &stackgate::SearchRequest::new("kelp")).unwrap().total, 2);
+    drop(in_memory);
     assert_eq!(std::fs::read(&meta).unwrap(), before_the_write);
     lock.unlock().unwrap();
     assert_eq!(Server::start_in(folder).guest.finds("kelp"), ["a", "b"]);

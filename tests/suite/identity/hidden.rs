@@ -35,6 +35,7 @@ fn adding_a_hidden_document_changes_no_answer_on_any_route() {
             REQUESTS.map(|(method, path, body)| {
                 let mut reply = caller.send(method, path, body);
                 reply.headers.remove("date");
+                reply.headers.remove("x-request-id");
                 format!("{method} {path}: {reply:?}")
             })
         });

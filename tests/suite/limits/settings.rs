@@ -78,7 +78,9 @@ const ON_WRITES: [(&str, usize, usize, Ask); 10] = [
     }),
     ("document_megabytes", 1 << 19, (1 << 19) + 1, |to, n| post(to, padded(r#"{"id": "a""#, "}", n))),
     ("document_megabytes", 1 << 18, 1 << 19, |to, n| post(to, format!("id,note_ss\na,\"x{}x\"\n", " ".repeat(n)))),
-    ("fields", 10, 11, |to, n| post(to, format!(r#"{{"id": "a", {}}}"#, numbered(r#""f#_ssi": "x""#, n).join(",")))),
+    ("fields", 10, 11, |to, n| {
+        post(to, format!(r#"{{"id": "a", {}}}"#, numbered(r#""f#_ssi": "x""#, n - 1).join(",")))
+    }),
     ("values", 45, 51, |to, n| to.push(&[json!({"id": "a", "topic_ssim": numbered("v#", n)})])),
     ("json_depth", 2, 6, |to, n| post(to, format!(r#"{{"id": "a", "f_ssim": {}}}"#, nested("[", "1", "]", n - 1)))),
     ("xml_depth", 4, 5, |to, n| {

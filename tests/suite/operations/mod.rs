@@ -68,7 +68,7 @@ pub fn portrait(server: &Server, token: &str) -> Value {
 pub fn assert_is_furnished(portrait: &Value) {
     let seen = json!([
         "map theses",
-        "map theses thesis thesis.pdf",
+        "map theses thesis thesis.pdf work",
         "map theses thesis thesis.pdf",
         "map theses work",
         "map theses work",

@@ -1,10 +1,8 @@
 //! Metrics and the log.
 
-use std::process::Command;
-
 use serde_json::{Value, json};
 
-use crate::support::{ADMIN_KEY, Outcome, Server, assert_has, assert_mentions, eventually};
+use crate::support::{ADMIN_KEY, Outcome, Server, assert_has, assert_mentions, eventually, program};
 
 fn after_some_requests() -> String {
     let server = Server::start("", &[json!({"id": "donor-file"}), json!({"id": "map", "visibility_ssi": "open"})]);
@@ -33,7 +31,7 @@ fn metrics_count_requests_by_route_and_hold_nothing_that_a_client_chose() {
 #[test]
 #[ignore = "needs promtool"]
 fn prometheus_finds_no_fault_in_the_metrics() {
-    Outcome::of(Command::new("promtool").args(["check", "metrics"]), after_some_requests().as_bytes()).ok();
+    Outcome::of(program("promtool").args(["check", "metrics"]), after_some_requests().as_bytes()).ok();
 }
 
 #[test]

@@ -92,9 +92,9 @@ fn verify_reports_each_edit_made_behind_the_indexes_and_rebuild_mends_them() {
 
 #[test]
 fn verify_reports_a_damaged_index_file() {
-    let folder = Server::start("", &[open("a")]).kill();
-    folder.run(&["rebuild", "--data", "data"]).ok();
-    let (mut directories, mut damaged) = (vec![folder.path("data/text-index")], 0);
+    let server = Server::start("", &[open("a")]);
+    server.run(&["rebuild"]).ok();
+    let (mut directories, mut damaged) = (vec![server.folder.path("data/text-index")], 0);
     while let Some(directory) = directories.pop() {
         for path in fs::read_dir(directory).unwrap().map(|entry| entry.unwrap().path()) {
             if path.is_dir() {
@@ -108,9 +108,10 @@ fn verify_reports_a_damaged_index_file() {
         }
     }
     assert!(damaged > 0);
-    let outcome = folder.run(&["verify", "--data", "data"]);
+    let outcome = server.run(&["verify"]);
     assert_eq!(outcome.code, Some(1), "{outcome:?}");
     assert_mentions(&outcome.stdout, &[".pos", "damaged"]);
-    folder.run(&["rebuild", "--data", "data"]).ok();
+    let folder = server.kill();
+    assert_mentions(&folder.run(&["verify", "--data", "data"]).ok(), &["text-index", "made again"]);
     assert_eq!(sorted(&Server::start_in(folder).admin.get("/v1/verify").ok()["problems"]), NONE);
 }

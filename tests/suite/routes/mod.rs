@@ -75,7 +75,7 @@ impl World {
         self.link = admin.send("POST", "/v1/documents/thesis/links", "").ok();
         let asked = admin.user("asker").send("POST", "/v1/documents/thesis/requests", json!({"role": "edit"})).ok();
         self.request = asked["id"].as_str().unwrap().to_owned();
-        self.job = admin.start_reindex(json!({"template": "thesis"}));
+        self.job = admin.user("mia").start_reindex(json!({"template": "thesis"}));
         admin.finished(&self.job);
     }
 

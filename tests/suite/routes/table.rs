@@ -48,9 +48,9 @@ DELETE /v1/documents/{id}/links/{link}               401 401 401 401 403 403 ok 
 GET    /v1/documents/{id}/requests                   401 401 401 401 404 404 ok  404 ok  ok  ok  ok  404 ok
 POST   /v1/documents/{id}/requests                   401 401 401 401 403 403 403 404 ok  409 409 403 404 403 {"role": "edit"}
 GET    /v1/documents/{id}/requests/{request}         401 401 401 401 404 404 ok  404 404 ok  ok  ok  404 ok
-DELETE /v1/documents/{id}/requests/{request}         401 401 401 401 403 403 403 404 404 403 403 403 404 403
-POST   /v1/documents/{id}/requests/{request}/approve 401 401 401 401 403 403 ok  404 403 ok  ok  403 404 ok
-POST   /v1/documents/{id}/requests/{request}/decline 401 401 401 401 403 403 ok  404 403 ok  ok  403 404 ok
+DELETE /v1/documents/{id}/requests/{request}         401 401 401 401 403 403 ok  404 404 ok  ok  403 404 ok
+POST   /v1/documents/{id}/requests/{request}/approve 401 401 401 401 403 403 ok  404 404 ok  ok  403 404 ok
+POST   /v1/documents/{id}/requests/{request}/decline 401 401 401 401 403 403 ok  404 404 ok  ok  403 404 ok
 GET    /v1/requests                                  401 401 401 401 ok  ok  ok  ok  ok  ok  ok  ok  ok  ok
 POST   /v1/access                                    401 401 401 401 403 403 ok  404 403 ok  ok  403 404 ok  {"id": "thesis", "patch": {"visibility": "open"}}
 GET    /v1/groups                                    401 401 401 401 403 403 403 403 403 403 403 403 403 ok

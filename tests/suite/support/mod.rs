@@ -87,3 +87,10 @@ pub fn gzipped(bytes: &[u8]) -> Vec<u8> {
     flate2::read::GzEncoder::new(bytes, flate2::Compression::default()).read_to_end(&mut packed).unwrap();
     packed
 }
+
+/// A program that `tests/interop/debian` has unpacked, or else the one on the PATH.
+pub fn program(name: &str) -> std::process::Command {
+    let unpacked = PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("target/interop/debian/usr");
+    let found = ["bin", "sbin"].iter().map(|folder| unpacked.join(folder).join(name)).find(|path| path.exists());
+    std::process::Command::new(found.unwrap_or(name.into()))
+}
