@@ -9,6 +9,7 @@ pub(crate) mod value;
 
 use serde::Deserialize;
 
+pub(crate) use near_miss::words;
 pub(crate) use schema::{FieldRule, FieldSchema};
 
 use crate::access::{DatedField, FlatField, Permission, PermissionSet};

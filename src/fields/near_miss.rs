@@ -75,7 +75,7 @@ pub(super) fn missing_word(name: &str, stem: &str, policy: &Policy) -> Option<St
         let is_same = |(given, valid): (&String, &&str)| match valid.len() {
             // `lease` is one slip from `least`, and `edit` from `exit`.
             ..=5 => given.strip_suffix('s').unwrap_or(given) == *valid,
-            _ => strsim::osa_distance(given, valid) <= 1,
+            _ => strsim::osa_distance(given.strip_suffix("ed").unwrap_or(given), valid) <= 1,
         };
         given.len() == valid.len() && given.iter().zip(valid).all(is_same)
     };
@@ -90,15 +90,26 @@ pub(super) fn missing_word(name: &str, stem: &str, policy: &Policy) -> Option<St
         resembles(&whole) || (0..whole.len()).map(without).any(|rest| is_telling(&rest) && resembles(&rest))
     });
     let other_word = DatedField::ALL.iter().find(|(_, DatedField(kind, part))| {
-        *part == DatedPart::Date && ENDINGS.iter().any(|ending| resembles(&[&[kind.as_str()], *ending].concat()))
+        let is_a_bare_date =
+            name.strip_prefix(stem).is_some_and(|suffix| suffix.starts_with("_dt")) && resembles(&[kind.as_str()]);
+        *part == DatedPart::Date
+            && (is_a_bare_date || ENDINGS.iter().any(|ending| resembles(&[&[kind.as_str()], *ending].concat())))
     });
     let meant = meant.map(String::as_str).or(other_word.map(|(valid, _)| *valid))?;
     Some(format!("not an access field; did you mean `{meant}`?"))
 }
 
 /// Other ways to say when an embargo or a lease ends.
-const ENDINGS: [&[&str]; 6] =
-    [&["until"], &["end"], &["end", "date"], &["expiration", "date"], &["expiry", "date"], &["lift", "date"]];
+const ENDINGS: [&[&str]; 8] = [
+    &["until"],
+    &["expiry"],
+    &["lift"],
+    &["end"],
+    &["end", "date"],
+    &["expiration", "date"],
+    &["expiry", "date"],
+    &["lift", "date"],
+];
 
 /// Whether what is left of a name still speaks of access. Films have a `release_date`, and records an `edit_user`.
 fn is_telling(words: &[&str]) -> bool {
@@ -110,7 +121,7 @@ fn is_telling(words: &[&str]) -> bool {
 }
 
 /// In lower case, parted by anything but letters and digits, and before a capital that follows a small letter.
-fn words(name: &str) -> Vec<String> {
+pub(crate) fn words(name: &str) -> Vec<String> {
     let (mut spaced, mut after_small) = (String::new(), false);
     for letter in name.chars() {
         spaced.extend((after_small && letter.is_uppercase()).then_some(' '));

@@ -46,6 +46,11 @@ impl FieldSchema {
         Self { suffixes, rules, copied, policy, described: Cache::new(REMEMBERED_NAMES) }
     }
 
+    /// Whether the configuration has a rule for just this name.
+    pub(crate) fn is_declared(&self, name: &str) -> bool {
+        self.rules.iter().any(|rule| !rule.pattern.has_star() && rule.pattern.matches(name))
+    }
+
     pub(crate) fn under(&self, policy: Policy) -> Self {
         Self::new(self.suffixes.clone(), self.rules.clone(), self.copied.clone(), policy)
     }
@@ -111,10 +116,9 @@ impl FieldSchema {
             true => required.without(Permission::DISCOVER),
             false => required.with(Permission::DISCOVER),
         };
-        let is_declared = self.rules.iter().any(|rule| !rule.pattern.has_star() && rule.pattern.matches(name));
         Field {
             name: name.to_owned(),
-            objection: (used_as == FieldUse::Ordinary && !is_declared)
+            objection: (used_as == FieldUse::Ordinary && !self.is_declared(name))
                 .then(|| near_miss::missing_word(name, stem, &self.policy))
                 .flatten(),
             used_as,

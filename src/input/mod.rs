@@ -99,12 +99,18 @@ pub(crate) fn read_any<'a>(
     let mut source = decode::to_utf8(decode::gunzip(source::Source::new(source)));
     if source.skip_padding() != Some(b'{') {
         let start = source.ahead(4 * source::WINDOW);
-        match foreign::describe(start) {
+        let described = foreign::describe(start);
+        let opens_a_list = described.is_none() && start.starts_with(b"[");
+        match described {
             Some(foreign::XML) if purpose == Purpose::Documents => {
                 return Box::new(xml::records(source, &rules.limits));
             }
-            Some(foreign::TABLE | foreign::TEXT) if let Some(header) = table::find_header(start) => {
-                return Box::new(table::Table::new(table::Rows::new(source, header, &rules.limits), purpose, rules));
+            // A title in quotation marks, or a cell with a brace, can look like JSON. A header cannot.
+            Some(foreign::TABLE | foreign::TEXT) | None
+                if !opens_a_list && let Some(header) = table::find_header(start) =>
+            {
+                let table = table::Table::new(table::Rows::new(source, header, &rules.limits), purpose, rules);
+                return if purpose == Purpose::Changes { Box::new(table.whole().into_iter()) } else { Box::new(table) };
             }
             Some(_) | None => {}
         }

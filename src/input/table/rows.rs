@@ -37,6 +37,9 @@ pub(in crate::input) fn find_header(start: &[u8]) -> Option<(usize, u8)> {
     for line in start.split_inclusive(|byte| is_line_end(*byte)).take(2 * MOST_TITLE_LINES) {
         let cells = |delimiter: u8| line.split(move |byte| *byte == delimiter);
         let fitting = DELIMITERS.into_iter().filter(|delimiter| cells(*delimiter).any(is_id));
+        if line.trim_ascii_start().starts_with(b"{") {
+            return None;
+        }
         if let Some(delimiter) = fitting.max_by_key(|delimiter| cells(*delimiter).count()) {
             return Some((offset, delimiter));
         }
@@ -79,11 +82,22 @@ impl<'a> Rows<'a> {
         }
         let is_utf8 = cells.iter().any(|cell| str::from_utf8(cell).is_ok_and(|text| !text.is_ascii()));
         let text = |cell: Vec<u8>| match parse::decode(&[&cell[..], b" "].concat()) {
-            Ok(text) if !text.contains('\0') && (!is_utf8 || str::from_utf8(&cell).is_ok()) => Ok(tidied(&text)),
+            _ if cell.contains(&0) => {
+                Err(place.line_error("the row has a NUL byte, so the file is damaged or mixes encodings"))
+            }
+            Ok(text) if !is_utf8 || str::from_utf8(&cell).is_ok() => Ok(tidied(&text)),
             Ok(_) | Err(_) => Err(place.line_error(parse::MIXED_ENCODINGS)),
         };
         let cells = cells.into_iter().map(text).collect::<Result<Vec<_>, _>>()?;
         Ok((size > 0).then_some(Row { line: place.line, size, cells, is_ended }))
+    }
+
+    /// How many cells the next line has, if it has no quotation marks to make that uncertain.
+    pub(super) fn cells_ahead(&mut self) -> Option<usize> {
+        let start = self.source.find(0, WINDOW, |byte| !is_line_end(byte));
+        let end = self.source.find(start, WINDOW, is_line_end);
+        let line = self.source.ahead(end).get(start..).filter(|line| !line.contains(&b'"'))?;
+        Some(1 + line.iter().filter(|byte| **byte == self.delimiter).count())
     }
 
     fn cell(&mut self, room: usize) -> Result<Vec<u8>, String> {

@@ -32,6 +32,8 @@ struct PeriodCells {
 
 #[derive(Default)]
 pub(super) struct Terms {
+    /// As in a Solr export, where the read groups are those of the present.
+    pub has_solrs_date: bool,
     label: Option<String>,
     /// The position in [`AUDIENCES`] of the widest among the read groups.
     audience: Option<usize>,
@@ -79,7 +81,10 @@ impl Terms {
 
     /// Only the keys that the row speaks of.
     pub(super) fn into_keys(self, policy: &Policy) -> Result<Map<String, Value>, String> {
-        let Self { label, audience, embargo, lease } = self;
+        let Self { has_solrs_date, label, audience, mut embargo, lease } = self;
+        if has_solrs_date && audience.is_some() && embargo.until.flatten().is_some() && embargo.during.is_none() {
+            embargo.after.get_or_insert_with(|| RESTRICTED.to_owned());
+        }
         let by_groups = audience.map(|rank| AUDIENCES[rank]);
         if let Some((label, (group, wider))) =
             label.as_ref().zip(by_groups).filter(|(label, (_, wider))| !policy.is_within(wider, label))

@@ -54,8 +54,12 @@ pub(super) fn records<'a>(
 }
 
 /// Whether an element inside those that are `open` is a document.
-fn place_of(name: &str, open: &[&str]) -> Result<bool, String> {
+fn place_of(element: &Element, open: &[&str]) -> Result<bool, String> {
+    let name = element.name.as_str();
     match (open, name) {
+        (_, "add") if element.attribute("overwrite").is_some_and(|given| given != "true") => {
+            Err("`overwrite=false` is not supported: an id names one document".to_owned())
+        }
         ([] | ["add"] | ["update", "add"] | ["response", "result"], "doc") => Ok(true),
         ([] | ["update"], "delete") => Err("a file cannot delete; send it to `/solr/CORE/update`".to_owned()),
         ([.., "add"], _) => Err(unknown("element", name, ["doc"])),
@@ -97,6 +101,8 @@ fn value(element: Element) -> Result<Value, String> {
         "doc" => Err(NO_CHILDREN.to_owned()),
         _ if !element.children.is_empty() => Err("holds an element; escape any markup in its text".to_owned()),
         _ if element.name == "null" || element.attribute("null") == Some("true") => Ok(Value::Null),
+        // An editor that indents XML can put a value on a line of its own.
+        "field" | "str" | "date" if element.text.starts_with('\n') => Ok(element.text.trim().into()),
         "field" | "str" | "date" => Ok(element.text.into()),
         "int" | "long" | "float" | "double" | "bool" => {
             let typed =

@@ -67,8 +67,8 @@ pub(crate) fn parse(text: &str, limits: &Limits) -> Result<Vec<Element>, InputEr
 
 const NO_COMMAND: &str = "expected a command such as `<add>`, and no text outside it";
 
-/// Says whether an element of this name, inside those that are open, is wanted whole.
-type IsWanted = fn(&str, &[&str]) -> Result<bool, String>;
+/// Says whether an element, inside those that are open, is wanted whole.
+type IsWanted = fn(&Element, &[&str]) -> Result<bool, String>;
 
 /// Reads one wanted element at a time, and keeps nothing of what lies between them.
 pub(super) struct Elements<R> {
@@ -126,7 +126,7 @@ impl<R: BufRead> Elements<R> {
                 let element = Element::opened_by(&tag, self.line)?;
                 if self.wanted_at.is_none() {
                     let around = Vec::from_iter(self.open.iter().map(|open| open.name.as_str()));
-                    (self.wanted_at, self.count) = (is_wanted(&element.name, &around)?.then_some(around.len()), 0);
+                    (self.wanted_at, self.count) = (is_wanted(&element, &around)?.then_some(around.len()), 0);
                 }
                 self.count += 1;
                 self.open.push(element);

@@ -57,7 +57,10 @@ fn a_sheet_that_is_in_doubt_is_refused_with_its_line() {
         ("id,visibility,Closed until\n01,open,2999-01-01\n", &["file:1", "looks like access"]),
         ("id,title\n01,Kelp\n", &["file:1", "no column changes access"]),
         ("id,visibility\n1,restricted\n", &["file:2", "no such document"]),
-        ("id,visibility\n01,open\n01,restricted\n", &["file:3", "line 2"]),
+        ("id,visibility\n01,campus\n01,restricted\n", &["file:2: line 3", "file:3: line 2"]),
+        ("id,visibility,Date (embargo)\n01,open,2999-01-01\n", &["file:1", "looks like access"]),
+        ("id,visibility,Available from\n01,open,2999-01-01\n", &["file:1", "looks like access"]),
+        ("id,groups\n01,N/A\n", &["file:2", "`none`"]),
         ("id,visibility,groups\n01,restricted,public\n", &["file:2", "disagrees"]),
     ] {
         assert_mentions(&folder.given(sheet, &["access"]).failure(), parts);
@@ -75,4 +78,14 @@ fn a_user_changes_by_sheet_only_what_they_manage_and_a_dry_run_shows_no_more() {
         assert_eq!(send("ann", "hidden").text.replace("hidden", "absent"), send("ann", "absent").text);
         send("ann", "01").ok();
     }
+}
+
+#[test]
+fn a_row_cannot_seem_to_close_what_a_lease_keeps_open() {
+    let server = Server::start("", &[json!({"id": "a", "access": {"lease": {"until": "2999-01-01"}}})]);
+    let send =
+        |lease: &str| server.admin.send("POST", "/v1/access", format!("id,visibility,lease date\na,private,{lease}\n"));
+    assert_mentions(&send("").problem(400, "bad_access"), &["stay `open`", "`none`"]);
+    send("none").ok();
+    assert_eq!(server.guest.sees(), NONE);
 }

@@ -60,6 +60,7 @@ fn a_row_that_may_have_lost_its_embargo_is_not_taken() {
         ("a,open,\"Kelp,2999-01-01\nb,open,\"Otters\",2999-01-01\n", "out of place"),
         ("a,open,Kelp, otters,2999-01-01\n", "otters"),
         ("a,open,Kel", "cut short"),
+        ("a,open,Kelp\r\nforests,2999-01-01\n", "next line"),
     ] {
         let reply =
             server.admin.send("POST", "/v1/documents", format!("id,visibility,title_tesim,embargo date\n{rows}"));
@@ -86,6 +87,8 @@ fn a_near_miss_of_an_access_field_is_refused_in_every_form_and_a_real_field_is_n
         "read_acess_group_ssim",
         "read_group_ssim",
         "visibilty",
+        "embargoed_until_dtsi",
+        "embargo_dtsi",
     ] {
         for reply in send(name) {
             assert!(reply.status == 400 && reply.text.contains("did you mean"), "{name}: {}", reply.text);
@@ -95,4 +98,43 @@ fn a_near_miss_of_an_access_field_is_refused_in_every_form_and_a_real_field_is_n
     for name in ["accessControl_ssim", "access_copy_ssi", "release_date_ssim", "date_accessioned_dtsi", "least"] {
         send(name).iter().for_each(|reply| _ = reply.ok());
     }
+}
+
+#[test]
+fn a_column_that_sounds_like_an_embargo_is_never_taken_for_metadata() {
+    let server = Server::start("fields.embargo_terms = {}", &[]);
+    let send = |heading: &str| {
+        server.admin.send("POST", "/v1/documents", format!("id,visibility,{heading}\na,open,2999-01-01\n"))
+    };
+    for heading in
+        ["Embargoed", "Embargo Expiry", "Date of embargo", "Closed until", "dc.embargo.date", "NewEmbargoDate"]
+    {
+        assert_mentions(&send(heading).problem(400, "bad_document"), &[heading]);
+    }
+    for (heading, found) in [("Embargo note", 1), ("Embargo terms", 1), ("Embargo date (YYYY-MM-DD)", 0)] {
+        send(heading).ok();
+        assert_eq!(server.guest.total(""), found, "{heading}");
+    }
+}
+
+#[test]
+fn joined_files_keep_their_own_columns_and_cannot_repeat_an_id_differently() {
+    let folder = Folder::new();
+    let table = "id,visibility,embargo date,note\na,open,2999-01-01,\nID,visibility,note,embargo date\nb,open,,2999-01-01\na,open,x,\n";
+    assert_mentions(&folder.given(table, &["index"]).failure(), &["file:5: line 2 has the same id"]);
+    assert_eq!(
+        Vec::from_iter(folder.documents().iter().map(|each| &each["access"]["embargo"]["until"])),
+        ["2999-01-01"; 2]
+    );
+}
+
+#[test]
+fn solrs_own_columns_mean_what_they_do_in_json() {
+    let server = Server::start("", &[]);
+    let record =
+        json!({"id": "json", "read_access_group_ssim": "registered", "embargo_release_date_dtsi": "2999-01-01"});
+    server.admin.push(&[record]).ok();
+    let table = "id,read_access_group_ssim,embargo_release_date_dtsi\ncsv,registered,2999-01-01\n";
+    server.admin.send("POST", "/v1/documents", table).ok();
+    assert_eq!(server.admin.access("csv"), server.admin.access("json"));
 }

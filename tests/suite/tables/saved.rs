@@ -49,6 +49,8 @@ fn as_a_table(text: &str) -> Vec<(&'static str, Vec<u8>)> {
         ("quotation marks", text.lines().map(quoted).collect()),
         ("blank rows", format!("\n{}", text.replace('\n', "\n\n,,,\n"))),
         ("a title", format!("Theses, spring term,,\nChecked by the archive\n\n{text}")),
+        ("a title in quotation marks", format!("\"Spring review\"\n{text}")),
+        ("a year for a title", format!("2027\n{text}")),
         ("empty columns", text.replace('\n', ",,\n")),
         ("spaces", text.replace(',', " , ")),
         ("capitals in the header", format!("{}\n{rows}", header.to_uppercase())),
