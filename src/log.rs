@@ -16,7 +16,7 @@ use crate::access::Instant;
 const WAITING_LINES: usize = 8192;
 /// How long lines gather, so that a busy server writes many at once.
 const GATHER: Duration = Duration::from_millis(20);
-/// How long a warning holds up its thread, if nothing reads standard error.
+/// How long a server that is stopping waits, if nothing reads standard error.
 const PATIENCE: Duration = Duration::from_millis(100);
 
 static SERVER_LOG: OnceLock<(Level, SyncSender<Line>)> = OnceLock::new();
@@ -76,7 +76,7 @@ pub(crate) fn event(level: Level, event: impl Serialize) {
         let time = Instant::from(SystemTime::now()).to_string();
         let mut text = serde_json::to_vec(&Stamped { time, level, event }).unwrap_or_default();
         text.push(b'\n');
-        send(text, level > Level::Info);
+        send(text, false);
     }
 }
 

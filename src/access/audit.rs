@@ -81,6 +81,10 @@ impl Change {
         Ok(Self { kind, name: name.to_owned(), before: before?, after: after?, reason: None })
     }
 
+    pub(crate) fn size(&self) -> usize {
+        self.before.iter().chain(&self.after).map(String::len).sum()
+    }
+
     /// Before and after, as people read them.
     pub(crate) fn sides(&self) -> serde_json::Result<Sides> {
         let shown = |side: &Option<String>| match (side, self.kind) {
@@ -109,8 +113,14 @@ impl Access {
                 ("reason", json!(link.reason)),
             ])
         });
-        let groups = Map::from_iter(self.groups.iter().map(|(name, group)| (name.clone(), json!(group.definition))));
+        let groups = Map::from_iter(self.groups.iter().map(|(name, group)| {
+            let mut shown = json!(group.definition);
+            shown["crosses_roots"] = group.crosses_roots.into();
+            (name.clone(), shown)
+        }));
         let mut others = without_nulls([
+            // Standing grants pass over such a document.
+            ("visibility_is_unstated", json!(self.visibility_is_unstated.then_some(true))),
             ("suppressed", json!(self.suppressed.then_some(true))),
             ("draft", json!(self.draft.then_some(true))),
             (MARKS, json!((!self.marks.is_empty()).then_some(&self.marks))),

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use serde_json::Value;
 
 use super::json::{agent_names, refuse};
-use super::{Access, Agent, Applies, FlatField, Grant, Lineage, Origin, Policy, Source};
+use super::{Access, Agent, Applies, FlatField, Grant, Lineage, Origin, Policy, Source, When};
 use crate::error::Result;
 use crate::wording::{described, quoted};
 
@@ -33,14 +33,17 @@ impl Holders {
     }
 
     /// A holder who stays keeps their grant's origin, reason and end. Audiences that came with the visibility follow that.
-    pub(crate) fn applied_to(&self, mut access: Access) -> Access {
+    pub(crate) fn applied_to(&self, mut access: Access, when: When<'_>) -> Access {
         for (field, names) in &self.0 {
             let is_in_field = |grant: &Grant| {
                 (grant.to.kind, &grant.role, grant.applies == Applies::Below)
                     == (field.kind, &field.role, field.is_inheritable)
             };
             access.revoke(|grant| {
-                is_in_field(grant) && grant.origin != Origin::Visibility && !names.contains(&grant.to.name)
+                let has_expired = grant.until.is_some_and(|until| when.policy.calendar.instant(until) <= when.at);
+                is_in_field(grant)
+                    && grant.origin != Origin::Visibility
+                    && (has_expired || !names.contains(&grant.to.name))
             });
             let staying = BTreeSet::from_iter(
                 access.grants.iter().filter(|grant| is_in_field(grant)).map(|grant| grant.to.name.clone()),
@@ -57,7 +60,7 @@ impl Holders {
     pub(crate) fn others(&self, after: Lineage<'_>) -> BTreeSet<String> {
         let unlisted = after.in_force().filter(|claim| {
             let is_left_out = |(field, names): &(FlatField, BTreeSet<String>)| {
-                !field.is_inheritable
+                (!field.is_inheritable || claim.holding.applies == Applies::Both)
                     && (field.kind, field.role.as_str()) == (claim.holding.kind, claim.holding.role)
                     && !names.contains(claim.holding.name)
             };

@@ -79,8 +79,7 @@ fn page(
     match destination {
         Destination::Own(gate) => {
             let query = audit_query(&mut Parameters::new(given.collect()), &gate.engine.rules())?;
-            let (entries, last) = gate.audit(&Caller::administrator(), &query)?;
-            Ok(Page { next_cursor: (entries.len() == query.limit).then(|| last.to_string()), entries })
+            gate.audit(&Caller::administrator(), &query).map(|(entries, next_cursor)| Page { entries, next_cursor })
         }
         Destination::Server(remote) => {
             let pairs = Vec::from_iter(given.map(|(name, value)| format!("{name}={}", encoded(&value))));

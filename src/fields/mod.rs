@@ -15,6 +15,8 @@ pub(crate) use schema::{FieldRule, FieldSchema};
 use crate::access::{DatedField, FlatField, Permission, PermissionSet};
 
 pub(crate) const ID_FIELD: &str = "id";
+/// The key under which a line of an export holds what no push can say.
+pub(crate) const STORED_KEY: &str = "_stackgate";
 pub(crate) const VERSION_FIELD: &str = "_version_";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]

@@ -66,6 +66,9 @@ pub(super) fn objection(name: &str, stem: &str, policy: &Policy) -> Option<Strin
 
 /// As [`objection`], for an access field's name with a word left out or changed, or in other capitals.
 pub(super) fn missing_word(name: &str, stem: &str, policy: &Policy) -> Option<String> {
+    if name == super::STORED_KEY {
+        return Some("this name is kept for exports".to_owned());
+    }
     // A dotted name is a path into a repository's own record.
     if name.contains('.') || name.len() > LONGEST_FIELD_NAME {
         return None;

@@ -31,6 +31,12 @@ pub(super) fn to_blame(peer: IpAddr, headers: &HeaderMap, trusted_proxies: &[Net
     of_client(peer, headers, trusted_proxies).unwrap_or(peer).to_canonical()
 }
 
+/// Whether the request came through a proxy, and its client cannot be told.
+pub(super) fn is_disguised(peer: IpAddr, headers: &HeaderMap, trusted_proxies: &[Network]) -> bool {
+    ["x-forwarded-for", "forwarded"].iter().any(|name| headers.contains_key(*name))
+        && of_client(peer, headers, trusted_proxies).is_none()
+}
+
 /// An address, with or without brackets and a port.
 pub(super) fn parse(text: &str) -> Option<IpAddr> {
     let text = text.trim();

@@ -26,8 +26,7 @@ pub(super) async fn all(mut exchange: Exchange) -> Answer {
     let query = audit_query(parameters, &rules)?;
     exchange
         .answer(move |gate, caller| {
-            let (entries, last) = gate.audit(caller, &query)?;
-            let next = (entries.len() == query.limit).then(|| last.to_string());
+            let (entries, next) = gate.audit(caller, &query)?;
             if is_csv != Some(true) {
                 return json(&json!({"entries": entries, "next_cursor": next}));
             }

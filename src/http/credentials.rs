@@ -49,7 +49,11 @@ impl Credential {
         let from = address::to_blame(peer, headers, &rules.trusted_proxies);
         let is_admin_key = digest.is_some()
             && digest == server.admin_key
-            && server.failures.takes_the_admin_key_from(from, rules.limits.failed_credentials);
+            && server.failures.takes_the_admin_key_from(
+                from,
+                address::is_disguised(peer, headers, &rules.trusted_proxies),
+                rules.limits.failed_credentials,
+            );
         let stored_key = match digest.filter(|_| !is_admin_key) {
             None => None,
             Some(digest) if may_wait => keys.find(digest)?,

@@ -55,11 +55,12 @@ impl Failures {
         within.map_err(|cause| ErrorCode::TooManyFailures.because(cause))
     }
 
-    pub(super) fn takes_the_admin_key_from(&self, address: IpAddr, limit: Limit) -> bool {
+    /// A client that `is_disguised` has its proxy's address, and must not have its proxy's trust.
+    pub(super) fn takes_the_admin_key_from(&self, address: IpAddr, is_disguised: bool, limit: Limit) -> bool {
         let mut counts = self.0.lock();
         let place = counts.place_of(address);
         if counts.by_address.get(&place).is_some_and(|count| *count >= limit.most) {
-            return counts.administrators.contains(&address);
+            return !is_disguised && counts.administrators.contains(&address);
         }
         if counts.administrators.len() < MOST_ADDRESSES {
             counts.administrators.insert(address);

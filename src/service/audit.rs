@@ -11,6 +11,9 @@ use crate::error::{Error, Result};
 use crate::identity::Caller;
 use crate::store::TrailScope;
 
+/// Of stored entries. Each holds all of a document's access twice, so their number alone is no bound.
+const PAGE_BYTES: usize = 8 << 20;
+
 #[derive(Default)]
 pub(crate) struct AuditQuery {
     pub document: Option<String>,
@@ -24,12 +27,12 @@ pub(crate) struct AuditQuery {
 }
 
 impl Stackgate {
-    /// Oldest first, with the cursor from which to go on. For the administrator.
-    pub(crate) fn audit(&self, caller: &Caller, query: &AuditQuery) -> Result<(Vec<Value>, i64)> {
+    /// Oldest first, with a cursor if the page is full. For the administrator.
+    pub(crate) fn audit(&self, caller: &Caller, query: &AuditQuery) -> Result<(Vec<Value>, Option<String>)> {
         check_is_administrator(caller, "reading the whole audit trail")?;
         let scope =
             TrailScope { document: query.document.as_deref(), person: query.person.as_deref(), after: query.after };
-        let (mut entries, mut last) = (Vec::new(), query.after);
+        let (mut entries, mut bytes, mut cursor) = (Vec::new(), 0, None);
         self.engine.read(None, |_, records| {
             records.read_trail(scope, &mut |number, occasion, change| {
                 let is_in_time = query.since.is_none_or(|since| since <= occasion.at)
@@ -38,13 +41,16 @@ impl Stackgate {
                     let sides = sides_of(&change)?;
                     let concerns =
                         |name: &str| occasion.by.people().any(|each| each == name) || sides.users().contains(name);
-                    entries.extend(scope.person.is_none_or(concerns).then(|| shown(occasion, &change, sides)));
+                    if scope.person.is_none_or(concerns) {
+                        bytes += change.size();
+                        entries.push(shown(occasion, &change, sides));
+                    }
                 }
-                last = number;
-                Ok(entries.len() < query.limit)
+                cursor = (entries.len() >= query.limit || bytes >= PAGE_BYTES).then(|| number.to_string());
+                Ok(cursor.is_none())
             })
         })?;
-        Ok((entries, last))
+        Ok((entries, cursor))
     }
 
     /// The latest changes to one document's access, oldest first. Needs `manage`.
@@ -54,31 +60,33 @@ impl Stackgate {
     pub(crate) fn audit_of_document(&self, caller: &Caller, id: &str, limit: usize) -> Result<Vec<Value>> {
         self.consult(caller, |asker, ancestry| {
             asker.check_manages(&ancestry.get(id)?)?;
-            let mut latest = VecDeque::new();
-            ancestry.records.read_trail(
-                TrailScope { document: Some(id), ..TrailScope::default() },
-                &mut |_, occasion, change| {
-                    if is_about(&change, id) {
-                        latest.retain(|_| change.before.is_some());
-                        latest.push_back((occasion.clone(), change));
-                        latest.drain(..latest.len().saturating_sub(limit));
+            let (mut latest, mut bytes) = (VecDeque::new(), 0);
+            let scope = TrailScope { document: Some(id), ..TrailScope::default() };
+            ancestry.records.read_trail(scope, &mut |_, occasion, change| {
+                if is_about(&change, id) && sides_for_a_manager(&change).map(|sides| sides.before != sides.after)? {
+                    if change.before.is_none() {
+                        (latest, bytes) = (VecDeque::new(), 0);
                     }
-                    Ok(true)
-                },
-            )?;
-            let for_a_manager = |(occasion, change): (Occasion, Change)| {
-                let (by, mut sides) =
-                    (Actor { user: occasion.by.user, key: occasion.by.key, ..Actor::default() }, sides_of(&change)?);
-                // These are fields' values, which a manager may not be allowed to read.
-                [&mut sides.before, &mut sides.after]
-                    .into_iter()
-                    .filter_map(Value::as_object_mut)
-                    .for_each(|side| _ = side.shift_remove(MARKS));
-                Ok(shown(&Occasion { by, ..occasion }, &change, sides))
-            };
-            latest.into_iter().map(for_a_manager).collect()
+                    bytes += change.size();
+                    let by = Actor { user: occasion.by.user.clone(), key: occasion.by.key.clone(), ..Actor::default() };
+                    latest.push_back((Occasion { by, ..occasion.clone() }, change));
+                    while latest.len() > limit || (latest.len() > 1 && bytes > PAGE_BYTES) {
+                        bytes -= latest.pop_front().map_or(0, |(_, oldest)| oldest.size());
+                    }
+                }
+                Ok(true)
+            })?;
+            latest.iter().map(|(occasion, change)| Ok(shown(occasion, change, sides_for_a_manager(change)?))).collect()
         })
     }
+}
+
+/// Marks are fields' values, which a manager may not be allowed to read.
+fn sides_for_a_manager(change: &Change) -> Result<Sides> {
+    let mut sides = sides_of(change)?;
+    let both = [&mut sides.before, &mut sides.after];
+    both.into_iter().filter_map(Value::as_object_mut).for_each(|side| _ = side.shift_remove(MARKS));
+    Ok(sides)
 }
 
 fn is_about(change: &Change, document: &str) -> bool {

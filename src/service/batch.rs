@@ -4,7 +4,6 @@ use serde_json::Value;
 
 use super::ancestry::{Ancestry, Placed};
 use super::audited::Audited;
-use super::export::STORED_KEY;
 use super::write_rules::Author;
 use super::{Stackgate, Written, template_of};
 use crate::access::{Access, AccessObject, AccessPatch, Origin, Source, Template};
@@ -12,6 +11,7 @@ use crate::config::Rules;
 use crate::document::place;
 use crate::engine::WriteNeeds;
 use crate::error::{Error, ErrorCode, Result};
+use crate::fields::STORED_KEY;
 use crate::fields::value;
 use crate::identity::Caller;
 use crate::wording::quoted;

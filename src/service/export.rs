@@ -9,13 +9,10 @@ use super::batch::Batch;
 use super::write_rules::forbidden;
 use super::{Stackgate, check_is_administrator};
 use crate::access::{Access, AccessRequest, checked_name, refuse};
-use crate::document::{ACCESS_KEY, Pushed, copy_to_access, place};
+use crate::document::{ACCESS_KEY, Pushed, copy_to_access, governed_by, place};
 use crate::error::{Error, ErrorCode, Result};
-use crate::fields::ID_FIELD;
+use crate::fields::{ID_FIELD, STORED_KEY};
 use crate::identity::Caller;
-
-/// The key under which a line holds what no push can say.
-pub(super) const STORED_KEY: &str = "_stackgate";
 
 /// The serde form of this type is the export's format. A later one takes other names, which this refuses.
 #[derive(Serialize, Deserialize)]
@@ -43,8 +40,10 @@ impl Stackgate {
         check_is_administrator(caller, "exporting")?;
         let mut write_line = |line: Value| writeln!(out, "{line}").map_err(|cause| Error::io(cause).at("the export"));
         let mut documents = 0;
-        self.engine.read(None, |_, records| {
-            let (roles, groups) = records.definitions()?;
+        self.engine.read(None, |reading, records| {
+            let ((mut roles, mut groups), rules) = (records.definitions()?, reading.rules());
+            roles.retain(|name, _| rules.stored_roles.contains(name));
+            groups.retain(|name, _| !rules.groups.definitions().contains_key(name));
             let roles = roles.into_iter().map(|(name, permissions)| Stored::Role { name, permissions });
             let groups =
                 groups.into_iter().map(|(name, definition)| Stored::Group { name, definition: json!(definition) });
@@ -74,6 +73,12 @@ impl Batch<'_, '_> {
                 self.operation(|batch| batch.load_document(line, *access, &requests, keep_access))
             }
             _ if !line.is_empty() => Err(refuse(STORED_KEY, "a line that defines a role or a group has nothing else")),
+            Stored::Role { name, .. } if keep_access && self.rules.policy.has_role(&name) => Ok(()),
+            Stored::Group { name, .. }
+                if keep_access && self.author.reading.groups().definitions().contains_key(&name) =>
+            {
+                Ok(())
+            }
             Stored::Role { name, permissions } => self.uncounted(|batch| batch.change_role(&name, Some(&permissions))),
             Stored::Group { name, definition } => self.uncounted(|batch| batch.set_group(&name, None, &definition)),
         }
@@ -91,7 +96,9 @@ impl Batch<'_, '_> {
         let mut copied = access.clone();
         copy_to_access(&fields, &mut copied, &self.rules.policy);
         // An edit that was passed over could leave open what its author meant to close.
-        if !stated.is_silent() || shown != Some(access.to_json()) || copied.suppressed != access.suppressed {
+        let has_moved = access.parent_is_a_field && governed_by(&fields)? != access.parent;
+        if !stated.is_silent() || has_moved || shown != Some(access.to_json()) || copied.suppressed != access.suppressed
+        {
             let cause = format!("its access is not as it was exported; to load it as edited, take out `{STORED_KEY}`");
             return Err(ErrorCode::BadAccess.because(cause).at(place(&id)));
         }
@@ -100,6 +107,13 @@ impl Batch<'_, '_> {
         if let Some(kept) = stored.as_ref().filter(|_| keep_access) {
             let fields = fields.into_iter().chain([(ID_FIELD.to_owned(), kept.entry.id.as_str().into())]);
             return self.push(fields.collect(), true);
+        }
+        for link in &access.links {
+            if self.ancestry.records.sharing(&link.id)?.is_some_and(|other| other.id != id) {
+                let cause =
+                    format!("another document has its share link; to load it as a copy, take out `{STORED_KEY}`");
+                return Err(ErrorCode::BadAccess.because(cause).at(place(&id)));
+            }
         }
         let names = access.recorded().map(|holding| holding.name).chain(access.parent.as_deref());
         let checked = names

@@ -51,7 +51,7 @@ impl Batch<'_, '_> {
                         period.during, period.until
                     )))
                 }
-                Some(_) | None => Ok(holders.applied_to(access)),
+                Some(_) | None => Ok(holders.applied_to(access, author.reading.when())),
             }
         })?;
         let warnings = holders.others(changed.lineage(self.author.reading.when()));

@@ -81,7 +81,8 @@ impl NewStore {
         }
         copy.execute("UPDATE state SET store_id = lower(hex(randomblob(16)))", []).map_err(failed)?;
         let documents: u32 = copy.query_row("SELECT count(*) FROM documents", [], |row| row.get(0)).map_err(failed)?;
-        copy.pragma_update(None, "journal_mode", "WAL").map_err(failed)?;
+        // A file in WAL mode cannot be read from a read-only folder. Opening the store turns it on again.
+        copy.pragma_update(None, "journal_mode", "DELETE").map_err(failed)?;
         copy.close().map_err(|(_, cause)| failed(cause))?;
         let place = self.0.with_file_name(FILE_NAME);
         let put_in_place = || {

@@ -91,10 +91,11 @@ pub(super) fn check_is_a_store(connection: &Connection) -> Result<()> {
 
 /// Brings an empty or older store to the current format, and refuses anything else untouched.
 pub(super) fn prepare(connection: &mut Connection) -> Result<()> {
-    if version(connection)? == MIGRATIONS.len() {
+    let is_current = version(connection)? == MIGRATIONS.len();
+    connection.pragma_update(None, "journal_mode", "WAL").map_err(failed)?;
+    if is_current {
         return Ok(());
     }
-    connection.pragma_update(None, "journal_mode", "WAL").map_err(failed)?;
     let write = Write::begin(connection)?;
     // Read again under the lock: another process may have done the work meanwhile.
     for step in MIGRATIONS.iter().skip(version(write.connection())?) {

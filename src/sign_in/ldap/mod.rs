@@ -19,7 +19,6 @@ use super::Provider;
 use super::source::Loaded;
 use crate::access::checked_name;
 use crate::error::{Error, ErrorCode, Result};
-use crate::wording::quoted;
 use pool::Pool;
 
 const EXPECTED_USERS: usize = 50_000;
@@ -108,7 +107,7 @@ impl Provider for Directory {
         }
         let asked_at = Instant::now();
         let groups = client.ask(name).map_err(|cause| {
-            let place = format!("cannot get the groups of {} from {}", quoted(user), self.endpoint.url);
+            let place = format!("cannot get a user's groups from {}", self.endpoint.url);
             ErrorCode::Unavailable.because(cause).at(place)
         })?;
         if let Some(cache) = &client.cache {

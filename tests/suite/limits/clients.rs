@@ -91,7 +91,11 @@ fn guessing_is_slowed_by_address_and_locks_out_no_good_key() {
         assert_mentions(&reply.problem(429, "too_many_failures"), &["limits.failed_credentials"]);
         assert_eq!(reply.header("retry-after"), "60");
     }
-    for unaffected in [guesser.clone(), guesser.key(&key), from("198.51.100.8").key(ADMIN_KEY)] {
+    // Two headers that disagree leave only the proxy's address, from which the admin key has been used.
+    let disguised = guesser.header("Forwarded", "for=192.0.2.1");
+    ["a", "b", "c"].iter().for_each(|guess| _ = disguised.key(guess).get("/v1/search"));
+    disguised.key(ADMIN_KEY).get("/v1/search").problem(429, "too_many_failures");
+    for unaffected in [server.admin.clone(), guesser.clone(), guesser.key(&key), from("198.51.100.8").key(ADMIN_KEY)] {
         unaffected.get("/v1/search").ok();
     }
     from("198.51.100.8").key("e").get("/v1/search").problem(401, "bad_credential");

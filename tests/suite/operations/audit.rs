@@ -116,3 +116,25 @@ fn no_cell_of_the_csv_can_become_a_formula_at_whatever_mark_it_is_split() {
         assert!(!cell.trim_start_matches(['"', ' ']).starts_with(['=', '+', '-', '@', '＝']), "{cell}");
     }
 }
+
+#[test]
+fn what_only_standing_grants_notice_is_recorded_and_a_hidden_field_stays_hidden() {
+    let config = "standing_grants.staff = { group = 'staff', role = 'read', unless = { grade_ssi = ['secret'] } }
+                  permissions.audit = { writes = false }
+                  fields.grade_ssi = { requires = 'audit' }";
+    let graded = |grade: &str| json!({"id": "a", "grade_ssi": grade, "access": {"owner": "ann"}});
+    let server = Server::start(config, &[graded("secret"), graded("plain")]);
+    server.admin.patch("a", json!({"visibility": "restricted"})).ok();
+    assert_eq!(summary(&server.admin, "/v1/audit"), ["created a", "changed a", "changed a"]);
+    assert_eq!(summary(&server.user("ann"), "/v1/documents/a/audit"), ["created a", "changed a"]);
+}
+
+#[test]
+fn a_page_of_large_entries_is_cut_short() {
+    let readers = Vec::from_iter((0..100).map(|number| format!("{number:010000}")));
+    let server = Server::start("", &[json!({"id": "a", "read_access_user": readers})]);
+    (0..6).for_each(|turn| _ = server.admin.patch("a", json!({"root": turn % 2 == 0})).ok());
+    assert!(server.admin.get("/v1/audit").ok()["next_cursor"].is_string());
+    assert!(entries(&server.admin, "/v1/documents/a/audit").len() < 7);
+    assert_eq!(server.run(&["audit", "--json"]).ok().lines().count(), 7);
+}

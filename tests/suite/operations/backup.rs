@@ -23,7 +23,10 @@ fn a_backup_of_a_running_server_restores_everything() {
     server.folder.run(&["backup", "from-files", "--data", "data"]).ok();
     server.admin.send("DELETE", "/v1/documents/thesis", "").ok();
     for backup in ["over-http", "from-files"] {
+        let header = std::fs::read(server.folder.path(backup).join("store.sqlite")).unwrap();
+        assert_eq!(header[18], 1, "a file in WAL mode cannot be restored from a read-only folder");
         let copy = restored(&server, backup);
+        assert!(copy.folder.path("data/store.sqlite-wal").exists());
         assert_eq!(portrait(&copy, &token), before, "{backup}");
         assert_eq!(copy.admin.get("/v1/audit").ok(), trail);
         copy.guest.key(&key).get("/v1/search").ok();

@@ -32,3 +32,19 @@ fn an_edited_line_is_refused_and_a_user_cannot_load_one() {
     assert_mentions(&server.admin.send("POST", "/v1/documents", edited).problem(400, "bad_access"), &["_stackgate"]);
     server.user("ann").send("POST", "/v1/documents", line).forbidden();
 }
+
+#[test]
+fn a_load_neither_passes_over_a_new_parent_nor_copies_a_link_nor_undoes_what_it_was_told_to_keep() {
+    let server = Server::start("", &[json!({"id": "a", "isGovernedBy_ssim": ["wide"]})]);
+    let (admin, members) =
+        (&server.admin, |users| server.admin.send("PUT", "/v1/groups/staff", json!({"users": users})).ok());
+    admin.send("POST", "/v1/documents/a/links", "").ok();
+    members(["bob"]);
+    let export = admin.get("/v1/export").text;
+    for edited in [export.replace(r#"["wide"]"#, r#"["narrow"]"#), export.replace(r#""id":"a""#, r#""id":"b""#)] {
+        admin.send("POST", "/v1/documents", edited).problem(400, "bad_access");
+    }
+    let kept = members(["eve"]);
+    admin.send("POST", "/v1/documents?keep_access=true", export).ok();
+    assert_eq!(admin.get("/v1/groups/staff").ok(), kept);
+}

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::support::{ADMIN_KEY, Outcome, Server, assert_has, assert_mentions, eventually, program};
+use crate::support::{ADMIN_KEY, Outcome, Server, assert_has, assert_mentions, program};
 
 fn after_some_requests() -> String {
     let server = Server::start("", &[json!({"id": "donor-file"}), json!({"id": "map", "visibility_ssi": "open"})]);
@@ -46,7 +46,6 @@ fn the_log_is_json_with_request_ids_and_holds_no_secret_and_nothing_that_was_rea
     server.guest.key("a-mistyped-secret").header("X-Request-Id", "from-the-proxy").get("/v1/search");
     let last = server.guest.key(&key).user("a-reader").header("X-Request-Id", "not \"plain\"").get("/v1/search?q=kelp");
     let id = last.header("x-request-id");
-    eventually("the request was logged", || server.log().contains(id));
 
     let log = server.log();
     let lines: Value = log.lines().map(|line| serde_json::from_str::<Value>(line).unwrap()).collect();

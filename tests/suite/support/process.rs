@@ -175,7 +175,14 @@ impl Server {
     }
 
     pub fn log(&self) -> String {
-        std::fs::read_to_string(&self.log.0).unwrap()
+        let read = || std::fs::read_to_string(&self.log.0).unwrap();
+        // Lines are written in order, a little after their requests.
+        if let Ok(last) = self.guest.try_send("GET", "/healthz", b"") {
+            super::eventually("the log caught up", || {
+                read().contains(last.header("x-request-id")) && read().ends_with('\n')
+            });
+        }
+        read()
     }
 
     /// As `host:port`.

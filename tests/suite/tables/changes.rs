@@ -89,3 +89,13 @@ fn a_row_cannot_seem_to_close_what_a_lease_keeps_open() {
     send("none").ok();
     assert_eq!(server.guest.sees(), NONE);
 }
+
+#[test]
+fn a_list_renews_an_expired_grant_and_says_who_else_still_passes_a_role_down() {
+    let grants = json!([{"user": "bob", "role": "read", "until": "2001-01-01"}, {"group": "staff", "role": "read"}]);
+    let server = Server::start("", &[json!({"id": "a", "access": {"grants": grants}})]);
+    let answer =
+        server.admin.send("POST", "/v1/access", "id,read users,inheritable_read_access_group_ssim\na,bob,none\n").ok();
+    assert_eq!(server.user("bob").sees(), ["a"]);
+    assert_mentions(&answer["warnings"].to_string(), &["still gives `read` to group `staff`"]);
+}
