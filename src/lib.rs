@@ -51,14 +51,20 @@ mod http;
 mod identity;
 #[cfg(feature = "cli")]
 mod input;
+mod json;
 mod log;
 mod private_files;
 mod query;
+#[cfg(test)]
+#[cfg(feature = "cli")]
+mod schemas;
 mod service;
+mod shape;
 mod sign_in;
 #[cfg(feature = "cli")]
 mod solr;
 mod store;
+mod text_file;
 mod wording;
 
 pub use config::Config;

@@ -27,6 +27,7 @@ thread_local! {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Level {
     Info,
@@ -98,7 +99,7 @@ pub(crate) fn warn(message: impl Display) {
     match SERVER_LOG.get() {
         Some(_) => event(
             Level::Warning,
-            crate::access::without_nulls([
+            crate::json::without_nulls([
                 ("message", message.to_string().into()),
                 ("request", REQUEST.with_borrow(Clone::clone).into()),
             ]),

@@ -7,10 +7,12 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 
 use super::record::is_default;
-use super::{Access, Instant, without_nulls};
+use super::{Access, Instant};
+use crate::json::without_nulls;
 
 /// Who made a change, as far as the request shows.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default)]
 pub(crate) struct Actor {
     #[serde(skip_serializing_if = "is_default")]
@@ -45,6 +47,7 @@ pub(crate) struct Occasion {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Kind {
     Document,

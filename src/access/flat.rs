@@ -7,6 +7,7 @@ use super::{AgentKind, Applies, Policy};
 const INHERITABLE: &str = "inheritable_";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Spelling {
     /// `read_access_group`, `read_access_user`

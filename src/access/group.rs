@@ -13,6 +13,7 @@ use crate::error::Result;
 
 /// A caller is a member if any one key says so.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct GroupDefinition {
     #[serde(skip_serializing_if = "is_default")]
@@ -21,6 +22,7 @@ pub(crate) struct GroupDefinition {
     pub groups: Vec<String>,
     /// Even an empty list makes a global group one that no credential can claim.
     #[serde(skip_serializing_if = "is_default")]
+    #[cfg_attr(test, schemars(with = "Option<Vec<String>>"))]
     pub networks: Option<Vec<Network>>,
     #[serde(skip_serializing_if = "is_default")]
     pub all_of: Vec<String>,
@@ -30,6 +32,7 @@ pub(crate) struct GroupDefinition {
     #[serde(skip_serializing_if = "is_default")]
     pub mail_domains: Vec<String>,
     #[serde(skip_serializing_if = "is_default")]
+    #[cfg_attr(test, schemars(with = "Vec<String>"))]
     pub mail_domain_patterns: Vec<DomainPattern>,
     /// Admits every caller who has no user.
     #[serde(skip_serializing_if = "is_default")]

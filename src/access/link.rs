@@ -5,8 +5,9 @@ use serde_json::{Value, json};
 
 use super::json::{deadline, note, object, optional, role};
 use super::record::is_default;
-use super::{Deadline, Instant, READ_ROLE, When, without_nulls};
+use super::{Deadline, Instant, READ_ROLE, When};
 use crate::error::Result;
+use crate::json::without_nulls;
 
 /// The serde form of this type is part of the store's format.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

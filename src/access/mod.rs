@@ -42,7 +42,7 @@ pub(crate) use lineage::{Ancestor, Claim, Lineage, Standing};
 pub(crate) use link::ShareLink;
 pub(crate) use names::{Meaning, Names};
 pub(crate) use network::Network;
-pub(crate) use object::{AccessObject, without_nulls};
+pub(crate) use object::AccessObject;
 pub(crate) use patch::AccessPatch;
 pub(crate) use permission::{Permission, PermissionSet};
 pub(crate) use policy::{Policy, identifier};
@@ -69,3 +69,6 @@ pub(crate) const PARENT_FIELD: &str = "isGovernedBy_ssim";
 /// The groups that stand for an audience and not for named people, widest first, each with the
 /// visibility that it spells among a document's read groups.
 pub(crate) const AUDIENCES: [(&str, &str); 3] = [(PUBLIC, "open"), (REGISTERED, "authenticated"), ("campus", "campus")];
+
+/// The key of a document under which its `access` object goes.
+pub(crate) const ACCESS_KEY: &str = "access";

@@ -9,6 +9,7 @@ use super::{AgentKind, DatedField, PeriodKind, VISIBILITY_FIELD};
 
 /// What a repository's field holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Meaning {
     Visibility,

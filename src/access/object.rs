@@ -5,6 +5,7 @@ use serde_json::{Map, Value, json};
 use super::json::{agent_names, deadline, flag, grant, list, name, names, object, optional, refuse, visibility_name};
 use super::{Access, AgentKind, Applies, Grant, Origin, Period, PeriodKind, Policy, RESTRICTED};
 use crate::error::Result;
+use crate::json::without_nulls;
 
 pub(super) const ACCESS_KEYS: [&str; 8] =
     ["visibility", "owner", "grants", "embargo", "lease", "parent", "root", "templates"];
@@ -132,8 +133,4 @@ impl Grant {
             ("reason", json!(self.reason)),
         ])
     }
-}
-
-pub(crate) fn without_nulls<'a>(keys: impl IntoIterator<Item = (&'a str, Value)>) -> Value {
-    keys.into_iter().filter(|(_, value)| !value.is_null()).collect()
 }

@@ -4,8 +4,9 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::json::{deadline, note, object, optional, role};
-use super::{Agent, AgentKind, Applies, Deadline, Grant, Instant, Origin, READ_ROLE, When, without_nulls};
+use super::{Agent, AgentKind, Applies, Deadline, Grant, Instant, Origin, READ_ROLE, When};
 use crate::error::Result;
+use crate::json::without_nulls;
 
 /// The serde form of this type is part of the store's format.
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -12,7 +12,7 @@ use super::{
     PeriodKind, Policy, VISIBILITY_FIELD,
 };
 use crate::error::Result;
-use crate::fields::value;
+use crate::json::each;
 
 /// The roles whose audience groups spell a visibility.
 pub(crate) const READING_ROLES: [&str; 2] = ["read", "download"];
@@ -107,7 +107,7 @@ impl StatedAccess {
             Part::During => period.during = visibility()?,
             Part::After => period.after = visibility()?,
             Part::History => {
-                for line in value::each(given) {
+                for line in each(given) {
                     self.history.push(Ending { kind, text: text(line, place)?.to_owned(), at: None, reached: None });
                 }
             }
@@ -187,7 +187,7 @@ impl StatedAccess {
 
 /// A value, alone or as a list of one.
 pub(super) fn only<'a>(given: &'a Value, place: &str) -> Result<Option<&'a Value>> {
-    let mut values = value::each(given);
+    let mut values = each(given);
     match (values.next(), values.next()) {
         (first, None) => Ok(first),
         (_, Some(_)) => Err(refuse(place, "expected one value, found a list of several")),

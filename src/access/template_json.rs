@@ -56,7 +56,7 @@ impl Template {
             ("release_period", json!(period)),
             ("release_date", json!(date)),
         ];
-        super::without_nulls(keys)
+        crate::json::without_nulls(keys)
     }
 }
 

@@ -4,6 +4,7 @@ mod access;
 mod audit;
 mod copies;
 mod demo;
+mod examples;
 mod explain;
 mod import;
 mod index;
@@ -24,7 +25,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use clap::{Args, Parser, Subcommand};
+use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::Caller;
 use crate::access::audit::Actor;
@@ -45,7 +46,7 @@ struct CommandLine {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Serve a small bundled catalogue, and show one search as several callers
+    /// Show one search as five callers, then serve a bundled catalogue to try in a browser
     Demo(demo::Arguments),
     /// Add or replace documents from JSON, CSV, TSV or Solr XML files
     Index(index::Arguments),
@@ -55,7 +56,7 @@ enum Command {
     Import(import::Arguments),
     /// Search as a guest, or as the caller that the options describe
     Search(Box<search::Arguments>),
-    /// Serve the HTTP interface
+    /// Serve the web page and the HTTP interface
     Serve(serve::Arguments),
     /// Set up a SolrCloud collection, or move a data directory into one
     #[command(subcommand)]
@@ -82,6 +83,8 @@ enum Command {
     Export(copies::ExportArguments),
     /// Print a built-in profile, to copy and change
     Profile(profile::Arguments),
+    /// Print a script that completes commands and options in a shell
+    Completions { shell: clap_complete::Shell },
 }
 
 #[derive(Args, Clone)]
@@ -106,8 +109,10 @@ impl Settings {
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
-    let CommandLine { command, settings } = CommandLine::parse();
+    let given = CommandLine::from_arg_matches(&examples::added_to(CommandLine::command()).get_matches());
+    let CommandLine { command, settings } = given.unwrap_or_else(|error| error.exit());
     let outcome = match command {
+        Command::Completions { shell } => completions(shell).map(|()| ExitCode::SUCCESS),
         Command::Index(arguments) => index::run(&arguments, &settings),
         Command::Access(arguments) => access::run(&arguments, &settings),
         Command::Audit(arguments) => audit::run(&arguments, &settings).map(|()| ExitCode::SUCCESS),
@@ -131,6 +136,12 @@ pub fn main() -> ExitCode {
         note(&format!("error: {error}"));
         ExitCode::FAILURE
     })
+}
+
+fn completions(shell: clap_complete::Shell) -> Result<()> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut CommandLine::command(), "stackgate", &mut script);
+    print(String::from_utf8_lossy(&script).trim_end())
 }
 
 /// Whoever runs a command on the data itself holds everything. The audit trail gets their account's name.

@@ -78,7 +78,7 @@ pub(super) fn key_from_environment(variable: &str) -> Result<Option<String>> {
 }
 
 pub(super) fn key_from_file(path: &Path) -> Result<String> {
-    crate::config::read_text(path)
+    crate::text_file::read_text(path)
         .map_err(Error::io)
         .and_then(|text| checked_key(&text))
         .map_err(|error| error.at(path.display()))

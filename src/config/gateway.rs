@@ -10,6 +10,7 @@ use crate::error::Result;
 use crate::sign_in::source::Source;
 
 #[derive(Debug, Default, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub(super) struct GatewaySettings {
     timeout_seconds: Seconds,

@@ -3,9 +3,8 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use toml::Spanned;
-
 use super::settings::{Layer, Text};
+use crate::config::spanned::Spanned;
 use crate::error::Result;
 use crate::wording::unknown;
 
@@ -152,6 +151,22 @@ impl Limits {
         }
         Ok(limits)
     }
+}
+
+#[cfg(test)]
+pub(super) fn schema(_: &mut schemars::SchemaGenerator) -> schemars::Schema {
+    let described = KEYS.iter().filter_map(|key| {
+        let mut limits = Limits::usual();
+        let (limit, unit, ceiling) = limits.named(key)?;
+        let kind = if unit == COUNT { "integer" } else { "number" };
+        let usual = limit.most / unit as usize;
+        Some((
+            *key,
+            serde_json::json!({"type": kind, "exclusiveMinimum": 0, "maximum": ceiling as u64, "default": usual}),
+        ))
+    });
+    let properties: serde_json::Value = described.collect();
+    schemars::json_schema!({"type": "object", "properties": properties, "additionalProperties": false})
 }
 
 #[cfg(test)]

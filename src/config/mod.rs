@@ -3,6 +3,8 @@
 #[cfg(feature = "gateway")]
 mod gateway;
 mod limits;
+#[cfg(feature = "cli")]
+mod page;
 mod policy;
 mod profiles;
 mod redact;
@@ -13,21 +15,20 @@ mod settings;
 #[cfg_attr(not(feature = "sign-in"), path = "sign_in_absent.rs")]
 mod sign_in;
 mod solr;
+mod spanned;
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 use std::time::SystemTime;
 
-use encoding_rs_io::DecodeReaderBytesBuilder;
-
 use crate::access::{Network, PermissionSet, Policy, Spelling};
-use crate::document::Shape;
 use crate::error::{ErrorCode, Result};
 use crate::fields::FieldSchema;
 use crate::identity::Groups;
+use crate::shape::Shape;
 use crate::sign_in::Providers;
+use crate::text_file::read_text;
 #[cfg(feature = "gateway")]
 pub(crate) use gateway::GatewayRules;
 pub(crate) use limits::{Limit, Limits};
@@ -76,9 +77,12 @@ pub(crate) struct Rules {
     pub date_order: Option<DateOrder>,
     #[cfg(feature = "cli")]
     pub server: Arc<serving::ServerRules>,
+    #[cfg(feature = "cli")]
+    pub page: page::PageRules,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum), value(rename_all = "snake_case"))]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum DateOrder {
@@ -142,17 +146,7 @@ impl Config {
     }
 }
 
-/// UTF-8, UTF-16 by its byte order mark or its zero bytes, or else Windows-1252.
-pub(crate) fn read_text(path: &Path) -> std::io::Result<String> {
-    let bytes = std::fs::read(path)?;
-    let guess = match bytes.as_slice() {
-        [0, 1..=255, ..] => encoding_rs::UTF_16BE,
-        [1..=255, 0, ..] => encoding_rs::UTF_16LE,
-        _ if str::from_utf8(&bytes).is_ok() => encoding_rs::UTF_8,
-        _ => encoding_rs::WINDOWS_1252,
-    };
-    let mut text = String::new();
-    let mut decoder = DecodeReaderBytesBuilder::new();
-    decoder.encoding(Some(guess)).bom_override(true).build(bytes.as_slice()).read_to_string(&mut text)?;
-    Ok(text)
+#[cfg(test)]
+pub(crate) fn schema() -> schemars::Schema {
+    schemars::schema_for!(settings::Settings)
 }

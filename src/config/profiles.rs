@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use super::read_text;
 use super::settings::Layer;
 use crate::error::Result;
+use crate::text_file::read_text;
 use crate::wording::unknown;
 
 pub(super) const DEFAULT_PROFILE: &str = "hyrax";

@@ -9,11 +9,11 @@ use super::settings::{GroupSettings, Layer, Settings, Text};
 use super::{Cores, Rules};
 use crate::access::{AgentKind, Calendar, GroupDefinition, Network, PUBLIC, Policy, REGISTERED, Spelling};
 use crate::access::{checked_domain, checked_name, identifier};
-use crate::document::Shape;
 use crate::error::Result;
 use crate::fields::{FieldRule, FieldSchema, FieldType};
 use crate::glob::Glob;
 use crate::identity::Groups;
+use crate::shape::Shape;
 use crate::wording::{nearest, quoted};
 
 const MEGABYTE: u64 = 1 << 20;
@@ -27,13 +27,11 @@ pub(super) fn rules(layers: &[Layer]) -> Result<Rules> {
     let policy = super::policy::policy(layers, Calendar { zone: zone.unwrap_or(Tz::UTC), embargo_includes_last_day })?;
     let cache_megabytes = latest(layers, |settings| &settings.cache_megabytes).map(|(_, given)| *given);
     let cores = Arc::new(Cores::resolve(layers)?);
+    let fields = FieldSchema::new(suffixes(layers), field_rules(layers, &policy)?, cores.copied(), policy.clone());
     Ok(Rules {
-        fields: Arc::new(FieldSchema::new(
-            suffixes(layers),
-            field_rules(layers, &policy)?,
-            cores.copied(),
-            policy.clone(),
-        )),
+        #[cfg(feature = "cli")]
+        page: super::page::PageRules::resolve(layers, &fields)?,
+        fields: Arc::new(fields),
         cores,
         groups: groups(layers, &policy)?,
         policy,

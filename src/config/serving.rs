@@ -4,12 +4,13 @@ use serde::Deserialize;
 
 use super::resolve::latest;
 use super::settings::{Layer, Text};
-use super::sign_in::values::file;
+use super::sign_in::values::{file, origin};
 use crate::error::Result;
 use crate::log::Level;
 use crate::sign_in::source::Source;
 
 #[derive(Debug, Default, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub(super) struct ServerSettings {
     tls_certificate_file: Option<Text>,
@@ -41,21 +42,15 @@ impl ServerRules {
             rules.log = given.log.unwrap_or(rules.log);
         }
         if let Some((layer, listed)) = latest(layers, |settings| &settings.server.cors_origins) {
-            rules.cors_origins = listed.iter().map(|given| layer.read(given, origin)).collect::<Result<_>>()?;
+            rules.cors_origins = listed.iter().map(|given| layer.read(given, listed_origin)).collect::<Result<_>>()?;
         }
         Ok(rules)
     }
 }
 
-/// As a browser sends it.
-fn origin(given: &str) -> Result<String, String> {
-    if given.contains('*') {
-        return Err("name each origin: with `*`, any page could read what its visitor's network may see".to_owned());
+fn listed_origin(given: &str) -> Result<String, String> {
+    match given.contains('*') {
+        true => Err("name each origin: with `*`, any page could read what its visitor's network may see".to_owned()),
+        false => origin(given),
     }
-    let is_bare = |url: &url::Url| {
-        ["http", "https"].contains(&url.scheme()) && url.as_str() == format!("{}/", url.origin().ascii_serialization())
-    };
-    let url = url::Url::parse(given).ok().filter(is_bare);
-    url.map(|url| url.origin().ascii_serialization())
-        .ok_or_else(|| "expected an origin with no path, such as `https://library.example.edu`".to_owned())
 }

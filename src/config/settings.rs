@@ -4,17 +4,18 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use serde::Deserialize;
-use toml::Spanned;
 
 use crate::access::{Meaning, Spelling};
-use crate::document::Shape;
+use crate::config::spanned::Spanned;
 use crate::error::{Error, ErrorCode, Result};
 use crate::fields::{FieldKind, FieldType};
+use crate::shape::Shape;
 use crate::wording::unknown;
 
 pub(super) type Text = Spanned<String>;
 
 #[derive(Debug, Default, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub(super) struct Settings {
     pub profile: Option<Text>,
@@ -28,15 +29,19 @@ pub(super) struct Settings {
     pub access_field_spelling: Option<Spelling>,
     pub cache_megabytes: Option<u32>,
     pub max_request_megabytes: Option<u32>,
+    #[cfg_attr(test, schemars(schema_with = "super::limits::schema"))]
     pub limits: super::limits::LimitSettings,
     pub date_order: Option<super::DateOrder>,
     #[cfg(feature = "cli")]
     pub server: super::serving::ServerSettings,
+    #[cfg(feature = "cli")]
+    pub page: super::page::PageSettings,
     pub draft_field: Option<String>,
     pub nested_fields: Option<bool>,
     pub keyed_lists: Option<Vec<String>>,
     pub solr: super::solr::SolrSettings,
     pub names: NameSettings,
+    #[cfg_attr(test, schemars(with = "BTreeMap<String, serde_json::Map<String, serde_json::Value>>"))]
     pub shapes: BTreeMap<Text, Shape>,
     pub abilities: BTreeMap<Text, Vec<String>>,
     pub standing_grants: BTreeMap<Text, StandingGrantSettings>,
@@ -50,6 +55,7 @@ pub(super) struct Settings {
 }
 
 #[derive(Debug, Default, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub(super) struct GroupSettings {
     pub users: Vec<String>,
@@ -63,6 +69,7 @@ pub(super) struct GroupSettings {
 }
 
 #[derive(Debug, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(super) struct PermissionSettings {
     pub writes: bool,
@@ -71,6 +78,7 @@ pub(super) struct PermissionSettings {
 }
 
 #[derive(Debug, Default, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub(super) struct NameSettings {
     pub user_prefixes: Option<Vec<Text>>,
@@ -81,6 +89,7 @@ pub(super) struct NameSettings {
 }
 
 #[derive(Debug, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(super) struct StandingGrantSettings {
     pub user: Option<String>,
@@ -95,6 +104,7 @@ pub(super) struct StandingGrantSettings {
 }
 
 #[derive(Debug, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(super) struct GrantSettings {
     pub user: Option<String>,
@@ -103,6 +113,7 @@ pub(super) struct GrantSettings {
 }
 
 #[derive(Debug, Default, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub(super) struct FieldSettings {
     pub requires: Option<Text>,
@@ -112,6 +123,7 @@ pub(super) struct FieldSettings {
 }
 
 #[derive(Debug, Default, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub(super) struct SuffixScheme {
     pub codes: BTreeMap<String, FieldKind>,

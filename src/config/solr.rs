@@ -17,6 +17,7 @@ const HYRAX: &str = include_str!("../../schema/solr/hyrax.toml");
 const SAMVERA_CORES: [&str; 3] = ["hyrax", "hydra", "hyku"];
 
 #[derive(Debug, Default, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub(super) struct SolrSettings {
     stock: Option<Stock>,
@@ -26,6 +27,7 @@ pub(super) struct SolrSettings {
 }
 
 #[derive(Clone, Copy, Debug, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "snake_case")]
 enum Stock {
     ByCoreName,
@@ -35,6 +37,7 @@ enum Stock {
 }
 
 #[derive(Debug, Default, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 struct HandlerSettings {
     like: Option<Text>,
@@ -44,6 +47,7 @@ struct HandlerSettings {
 }
 
 #[derive(Debug, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(try_from = "serde_json::Value")]
 struct Values(Vec<String>);
 

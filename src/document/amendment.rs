@@ -5,7 +5,8 @@ use std::collections::{HashMap, HashSet};
 use regex::RegexBuilder;
 use serde_json::{Number, Value};
 
-use super::{ACCESS_KEY, DEEPEST_LIST, check_values, is_too_deep, renamed};
+use super::{DEEPEST_LIST, check_values, is_too_deep, renamed};
+use crate::access::ACCESS_KEY;
 use crate::access::{FlatEdit, Lineage, Meaning};
 use crate::config::Rules;
 use crate::error::{Error, ErrorCode, Result};

@@ -4,7 +4,6 @@ mod access_fields;
 mod amendment;
 mod nested;
 mod renamed;
-mod shape;
 
 use serde_json::{Map, Value};
 
@@ -12,17 +11,16 @@ pub(crate) use access_fields::{
     MEMBERSHIP_FIELDS, copy_to_access, governed_by, ids_in, is_access_data, memberships, repeats,
 };
 pub(crate) use amendment::{Amendment, FieldEdit, Operation};
-pub(crate) use shape::Shape;
 
-use crate::access::{Instant, StatedAccess, When, checked_name};
+use crate::access::{ACCESS_KEY, Instant, StatedAccess, When, checked_name};
 use crate::config::Rules;
 use crate::error::{Error, ErrorCode, Result};
 use crate::fields::{Field, FieldUse, ID_FIELD, value};
+use crate::shape;
 use crate::wording::{described, nearest, quoted};
 
 /// Well within what the JSON parser will read back from the store.
 const DEEPEST_LIST: usize = 8;
-pub(crate) const ACCESS_KEY: &str = "access";
 /// What Solr adds to the documents in its answers. They say nothing about the document itself.
 const SOLR_ARTEFACTS: [&str; 2] = ["score", "_version_"];
 
@@ -120,13 +118,6 @@ pub(crate) fn check_field_count(count: usize, rules: &Rules) -> Result<()> {
 /// How messages name a document.
 pub(crate) fn place(id: &str) -> String {
     format!("document {}", quoted(id))
-}
-
-pub(crate) fn into_object(record: Value) -> Result<Map<String, Value>> {
-    match record {
-        Value::Object(fields) => Ok(fields),
-        other => Err(ErrorCode::BadDocument.because(format!("expected an object, found {}", described(&other)))),
-    }
 }
 
 /// Text or a whole number, alone or as a list of one, as some Solr exports have it.

@@ -20,6 +20,7 @@ pub(crate) const STORED_KEY: &str = "_stackgate";
 pub(crate) const VERSION_FIELD: &str = "_version_";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum FieldKind {
     Text,
@@ -60,6 +61,7 @@ impl FieldKind {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(crate) struct FieldType {
     #[serde(rename = "type")]

@@ -8,6 +8,7 @@ use serde_json::Value;
 use tantivy::{f64_to_u64, i64_to_u64, u64_to_f64, u64_to_i64};
 
 use super::{FieldKind, analysis, date};
+pub(crate) use crate::json::each;
 use crate::wording::{described, quoted};
 
 /// Longer strings keep this many bytes and a hash of the whole, so they still match exactly.
@@ -17,23 +18,6 @@ const LONGEST_UNTYPED: usize = 1_000;
 /// In an untyped field numbers sort before text.
 pub(crate) const UNTYPED_NUMBER: u8 = 0;
 pub(crate) const UNTYPED_TEXT: u8 = 1;
-
-/// A field's values: one, or each of a list. Real exports nest lists, and Solr flattens them too.
-/// Nulls are no values.
-pub(crate) fn each(value: &Value) -> impl Iterator<Item = &Value> {
-    let mut current = value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice).iter();
-    let mut enclosing = Vec::new();
-    std::iter::from_fn(move || {
-        loop {
-            match current.next() {
-                Some(Value::Null) => {}
-                Some(Value::Array(inner)) => enclosing.push(std::mem::replace(&mut current, inner.iter())),
-                Some(one) => return Some(one),
-                None => current = enclosing.pop()?,
-            }
-        }
-    })
-}
 
 /// A single value as text; numbers and booleans are common in catalogues' text fields.
 pub(crate) fn as_text(value: &Value) -> Result<Cow<'_, str>, String> {

@@ -65,7 +65,7 @@ pub(crate) fn write(
         }
         false => (gate.write(caller, each)?, None),
     };
-    let answer = crate::access::without_nulls([
+    let answer = crate::json::without_nulls([
         (if purpose == Purpose::Changes { "updated" } else { "indexed" }, json!(written.count)),
         ("refused", options.skip_bad.then_some(refused).into()),
         ("dry_run", options.dry_run.then_some(true).into()),

@@ -16,6 +16,7 @@ mod keys;
 mod metrics;
 mod observe;
 mod operations;
+mod page;
 mod parameters;
 mod problem;
 mod reads;
@@ -55,6 +56,8 @@ pub(crate) struct Server {
     admin_key: Option<KeyDigest>,
     /// Reads the configuration afresh, for a rebuild.
     read_config: ReadConfig,
+    /// What lets the page switch between callers. Only `stackgate demo` has it.
+    pub demo: Option<serde_json::Value>,
     admission: Admission,
     connections: Arc<Connections>,
     failures: Failures,
@@ -68,6 +71,7 @@ impl Server {
             gate,
             admin_key: admin_key.map(KeyDigest::of),
             read_config,
+            demo: None,
             connections: Arc::default(),
             failures: Failures::new(),
             metrics: Metrics::new(),

@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 
 use axum::extract::{ConnectInfo, MatchedPath, Request, State};
-use axum::http::header::{CACHE_CONTROL, REFERRER_POLICY, X_CONTENT_TYPE_OPTIONS};
+use axum::http::header::{CACHE_CONTROL, CONTENT_SECURITY_POLICY, REFERRER_POLICY, X_CONTENT_TYPE_OPTIONS};
 use axum::http::{HeaderValue, Method, StatusCode};
 use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
@@ -82,6 +82,7 @@ pub(super) async fn around(State(server): State<Arc<Server>>, mut request: Reque
     // An answer is for one caller at one moment. A cache would leak it, or outlast a revocation.
     headers.insert(CACHE_CONTROL, HeaderValue::from_static("no-store"));
     headers.insert(X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
+    headers.insert(CONTENT_SECURITY_POLICY, HeaderValue::from_static(super::page::CONTENT_POLICY));
     // The address may hold a share link.
     headers.insert(REFERRER_POLICY, HeaderValue::from_static("no-referrer"));
     HeaderValue::from_str(&observed.id).into_iter().for_each(|id| _ = headers.insert(ID_HEADER, id));

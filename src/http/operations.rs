@@ -33,6 +33,11 @@ pub(super) async fn stale(exchange: Exchange) -> Answer {
     exchange.answer(|gate, caller| json(&json!({"stale": gate.stale_templates(caller)?}))).await
 }
 
+pub(super) async fn templates(exchange: Exchange) -> Answer {
+    exchange.credential.check_is_identified()?;
+    exchange.answer(|gate, caller| json(&json!({"templates": gate.templates(caller)?}))).await
+}
+
 pub(super) async fn job(exchange: Exchange, Id(id): Id) -> Answer {
     exchange.credential.check_is_identified()?;
     exchange.answer(move |gate, caller| json(&gate.job(caller, &id)?)).await

@@ -1,4 +1,5 @@
-//! Every route. One that is added here must be added to the table in `tests/suite/routes/table.rs`.
+//! Every route. One that is added here must be added to the table in `tests/suite/routes/table.rs`,
+//! and described in `src/schemas/operations.rs`.
 
 use std::sync::Arc;
 
@@ -7,12 +8,18 @@ use axum::middleware::from_fn_with_state;
 use axum::routing::{any, delete, get, post};
 
 use super::problem::Problem;
-use super::{Server, access, audit, copies, keys, metrics, observe, operations, reads, roles, sharing, solr, writes};
+use super::{
+    Server, access, audit, copies, keys, metrics, observe, operations, page, reads, roles, sharing, solr, writes,
+};
 use crate::error::ErrorCode;
 
 pub(super) fn router(server: Arc<Server>) -> Router {
     let no_route = "no such route; in a path, write each `/` of an id as `%2F`";
     Router::new()
+        .route("/", get(page::index))
+        .route("/page/{file}", get(page::file))
+        .route("/openapi.json", get(page::description))
+        .route("/v1/page", get(page::settings))
         .route("/healthz", get(reads::health))
         .route("/readyz", get(reads::readiness))
         .route("/metrics", get(metrics::show))
@@ -44,6 +51,7 @@ pub(super) fn router(server: Arc<Server>) -> Router {
         .route("/v1/roles", get(roles::list))
         .route("/v1/roles/{id}", get(roles::get).put(roles::put).delete(roles::delete))
         .route("/v1/reindex", get(operations::stale).post(operations::reindex))
+        .route("/v1/templates", get(operations::templates))
         .route("/v1/jobs/{id}", get(operations::job))
         .route("/v1/upcoming", get(operations::upcoming))
         .route("/v1/rebuild", post(operations::rebuild))

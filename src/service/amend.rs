@@ -7,8 +7,9 @@ use serde_json::Value;
 use super::Batch;
 use super::access_change::{Change, Settled};
 use super::ancestry::Placed;
+use crate::access::ACCESS_KEY;
 use crate::access::{Access, DatedField, FlatEdit, Lineage, PARENT_FIELD, Permission};
-use crate::document::{ACCESS_KEY, Amendment, Fields, copy_to_access, governed_by, is_access_data, memberships, place};
+use crate::document::{Amendment, Fields, copy_to_access, governed_by, is_access_data, memberships, place};
 use crate::error::Result;
 use crate::fields::ID_FIELD;
 

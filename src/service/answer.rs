@@ -7,6 +7,7 @@ use serde_json::{Map, Value};
 
 /// The answer to a search.
 #[derive(Clone, Debug, PartialEq, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct SearchAnswer {
     /// The exact number of matches.
@@ -22,6 +23,7 @@ pub struct SearchAnswer {
 
 /// One matching document.
 #[derive(Clone, Debug, PartialEq, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Hit {
     /// The document's id.
@@ -36,6 +38,7 @@ pub struct Hit {
 
 /// One value of a facet.
 #[derive(Clone, Debug, PartialEq, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct FacetValue {
     /// Text, a number or a boolean, by the field's type.
@@ -46,6 +49,7 @@ pub struct FacetValue {
 
 /// A document as one caller sees it.
 #[derive(Clone, Debug, PartialEq, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Document {
     /// The document's id.
@@ -56,6 +60,7 @@ pub struct Document {
 
 /// What a caller may do with a document, and why.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Permissions {
     /// The names of the permissions they hold.
@@ -68,6 +73,7 @@ pub struct Permissions {
 
 /// Who holds what on a document, and why.
 #[derive(Clone, Debug, PartialEq, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Holders {
     /// The visibility in force.
@@ -82,6 +88,7 @@ pub struct Holders {
 
 /// An ending that is still to come.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Upcoming {
     /// The document's id.
@@ -98,6 +105,7 @@ pub struct Upcoming {
 
 /// What a comparison of the indexes with the store found.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Verification {
     /// The documents in the store.
@@ -110,6 +118,7 @@ pub struct Verification {
 
 /// Who a caller turned out to be.
 #[derive(Clone, Debug, PartialEq, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Identity {
     /// `None` for a guest or a program.

@@ -5,10 +5,11 @@ use std::collections::VecDeque;
 use serde_json::{Value, json};
 
 use super::{Stackgate, check_is_administrator};
+use crate::access::Instant;
 use crate::access::audit::{Actor, Change, Kind, MARKS, Occasion, Sides};
-use crate::access::{Instant, without_nulls};
 use crate::error::{Error, Result};
 use crate::identity::Caller;
+use crate::json::without_nulls;
 use crate::store::TrailScope;
 
 /// Of stored entries. Each holds all of a document's access twice, so their number alone is no bound.

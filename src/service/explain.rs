@@ -5,11 +5,10 @@ use serde_json::{Value, json};
 use super::ancestry::Placed;
 use super::write_rules::Author;
 use super::{Holders, Permissions, Stackgate, no_such_document};
-use crate::access::{
-    AgentKind, Claim, Instant, Lineage, Obstacle, Permission, PermissionSet, Source, Standing, without_nulls,
-};
+use crate::access::{AgentKind, Claim, Instant, Lineage, Obstacle, Permission, PermissionSet, Source, Standing};
 use crate::error::Result;
 use crate::identity::Caller;
+use crate::json::without_nulls;
 
 impl Stackgate {
     /// The caller's permissions on a document, with what gives them and what withholds others.

@@ -14,6 +14,7 @@ const LONGEST_KEY_NAME: usize = 100;
 
 /// The only time at which the secret is known.
 #[derive(Debug, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) struct NewKey {
     #[serde(flatten)]
     pub record: KeyRecord,

@@ -7,9 +7,10 @@ use super::access_change::{Change, Settled};
 use super::ancestry::Placed;
 use super::write_rules::forbidden;
 use crate::access::{FOLLOWS_PARENT, PARENT_FIELD, Permission};
-use crate::document::{Fields, Pushed, copy_to_access, governed_by, into_object, is_access_data, memberships, place};
+use crate::document::{Fields, Pushed, copy_to_access, governed_by, is_access_data, memberships, place};
 use crate::error::Result;
 use crate::fields::value;
+use crate::json::into_object;
 
 const ONLY_INSIDE: &str = "only an `index` or `admin` key may create a document outside a parent or template that takes the caller's deposits";
 

@@ -3,8 +3,8 @@
 use serde_json::{Map, Value};
 
 use super::Batch;
+use crate::access::ACCESS_KEY;
 use crate::access::PARENT_FIELD;
-use crate::document::ACCESS_KEY;
 use crate::error::Result;
 use crate::fields::{ID_FIELD, value};
 

@@ -4,8 +4,8 @@
 use std::path::PathBuf;
 use std::sync::OnceLock;
 
-use crate::config::read_text;
 use crate::error::{Error, ErrorCode, Result};
+use crate::text_file::read_text;
 use crate::wording::quoted;
 
 /// Where some text is kept. It never holds the text itself.

@@ -10,6 +10,7 @@ use crate::error::Result;
 use crate::identity::{KeyDigest, Scope};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) struct KeyRecord {
     pub name: String,
     pub scopes: Vec<Scope>,

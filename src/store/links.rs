@@ -17,6 +17,7 @@ type Link<'a> = (&'a str, i64, String);
 
 /// A template, and how many of its works are behind it.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct StaleTemplate {
     /// The id of the document that carries the template.
@@ -86,10 +87,10 @@ impl Links<'_> {
         self.0.query_row(select, params![template, TEMPLATE_USED], |row| row.get(0)).map_err(failed)
     }
 
-    pub(crate) fn stale_templates(self) -> Result<Vec<StaleTemplate>> {
-        let select = "SELECT template.target, sum(work.detail <> template.detail) AS behind, count(*)
-                      FROM links template CROSS JOIN links work ON work.target = template.target AND work.kind = ?
-                      WHERE template.kind = ? GROUP BY template.target HAVING behind > 0 ORDER BY template.target";
+    pub(crate) fn templates(self) -> Result<Vec<StaleTemplate>> {
+        let select = "SELECT template.target, coalesce(sum(work.detail <> template.detail), 0), count(work.key)
+            FROM links template LEFT JOIN links work ON work.target = template.target AND work.kind = ?
+            WHERE template.kind = ? GROUP BY template.target ORDER BY template.target";
         let mut select = self.0.prepare(select).map_err(failed)?;
         let rows = select.query_map([TEMPLATE_USED, TEMPLATE_CARRIED], |row| {
             Ok(StaleTemplate {

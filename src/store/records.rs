@@ -57,7 +57,7 @@ pub(crate) trait Records {
     fn count_works(&self, template: &str) -> Result<u64>;
 
     /// In order of id.
-    fn stale_templates(&self) -> Result<Vec<StaleTemplate>>;
+    fn templates(&self) -> Result<Vec<StaleTemplate>>;
 
     /// Oldest first.
     fn requests_on(&self, key: DocKey) -> Result<Vec<AccessRequest>>;
@@ -121,8 +121,8 @@ impl Records for Connection {
         Links(self).count_works(template).map(u64::from)
     }
 
-    fn stale_templates(&self) -> Result<Vec<StaleTemplate>> {
-        Links(self).stale_templates()
+    fn templates(&self) -> Result<Vec<StaleTemplate>> {
+        Links(self).templates()
     }
 
     fn requests_on(&self, key: DocKey) -> Result<Vec<AccessRequest>> {

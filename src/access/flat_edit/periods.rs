@@ -9,7 +9,7 @@ use crate::access::json::{deadline, refuse, text, visibility_name};
 use crate::access::stated::only;
 use crate::access::{Access, DatedField, Deadline, Lineage, Period, PeriodKind, Policy, RESTRICTED, When};
 use crate::error::Result;
-use crate::fields::value;
+use crate::json::each;
 
 /// An inner `None` is a field that is cleared.
 #[derive(Default)]
@@ -44,7 +44,7 @@ impl FlatEdit {
             Part::After => agree(&mut edit.after, visibility()?, place),
             Part::History => {
                 let lines = edit.history.get_or_insert_default();
-                value::each(given).try_for_each(|line| text(line, place).map(|line| lines.push(line.to_owned())))
+                each(given).try_for_each(|line| text(line, place).map(|line| lines.push(line.to_owned())))
             }
         }
     }

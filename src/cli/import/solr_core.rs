@@ -5,10 +5,10 @@ use std::time::Duration;
 
 use serde_json::{Map, Value};
 
-use crate::document::into_object;
 use crate::engine::gateway::{AUTH_VARIABLE, Address};
 use crate::error::{Error, ErrorCode, Result};
 use crate::fields::ID_FIELD;
+use crate::json::into_object;
 use crate::wording::plain;
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);

@@ -4,16 +4,17 @@ use std::collections::{BTreeMap, HashSet};
 
 use jsonwebtoken::{Algorithm, AlgorithmFamily};
 use serde::Deserialize;
-use toml::Spanned;
 
 use super::values::{self, DAY, Seconds};
 use crate::config::settings::{Layer, Text};
+use crate::config::spanned::Spanned;
 use crate::error::Result;
 use crate::sign_in::Prefixes;
 use crate::sign_in::jwt::{ClaimNames, Issuer, JwksAddress, Jwt, KeySource};
 use crate::wording::unknown;
 
 #[derive(Debug, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(super) struct JwtSettings {
     issuer: Text,
@@ -39,6 +40,7 @@ pub(super) struct JwtSettings {
 }
 
 #[derive(Debug, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(untagged, expecting = "expected a name, or a list of names")]
 enum Audience {
     One(String),

@@ -1,10 +1,10 @@
 //! `[sign_in.ldap.NAME]`
 
 use serde::Deserialize;
-use toml::Spanned;
 
 use super::values::{self, DAY, Seconds};
 use crate::config::settings::{Layer, Text};
+use crate::config::spanned::Spanned;
 use crate::error::Result;
 use crate::sign_in::ldap::{Directory, Endpoint, GroupFilter, Lookup, Membership};
 use crate::wording::quoted;
@@ -13,6 +13,7 @@ const DEFAULT_CONNECTIONS: usize = 8;
 const MOST_CONNECTIONS: usize = 64;
 
 #[derive(Debug, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(super) struct LdapSettings {
     url: Text,

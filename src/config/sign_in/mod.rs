@@ -14,6 +14,7 @@ use crate::error::Result;
 use crate::sign_in::{Provider, Providers};
 
 #[derive(Debug, Default, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub(super) struct SignInSettings {
     jwt: BTreeMap<Text, jwt::JwtSettings>,

@@ -15,6 +15,7 @@ use crate::wording::quoted;
 const TAKEN_HEADERS: [&str; 6] = ["authorization", "cookie", "forwarded", "host", "origin", "x-forwarded-for"];
 
 #[derive(Debug, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(super) struct ProxySettings {
     user_header: Text,
@@ -46,7 +47,11 @@ impl ProxySettings {
             attributes: values::attributes(layer, &self.attributes, header)?,
             separator: self.separator.as_ref().map_or(Ok(';'), |given| layer.read(given, separator))?,
             peers: peers.transpose()?,
-            allowed_origins: self.allowed_origins.iter().map(|each| layer.read(each, origin)).collect::<Result<_>>()?,
+            allowed_origins: self
+                .allowed_origins
+                .iter()
+                .map(|each| layer.read(each, values::origin))
+                .collect::<Result<_>>()?,
             prefixes: Prefixes { user: self.user_prefix.clone(), group: self.group_prefix.clone() },
         })
     }
@@ -66,13 +71,4 @@ fn header_name(given: &str, of_others: &HashSet<String>) -> Result<String, Strin
 fn separator(given: &str) -> Result<char, String> {
     let one = given.parse().ok().filter(|one: &char| *one == ' ' || (one.is_ascii_punctuation() && *one != '\\'));
     one.ok_or_else(|| "expected a space or one mark of punctuation, such as `;` or `,`".to_owned())
-}
-
-/// As a browser writes it.
-fn origin(given: &str) -> Result<String, String> {
-    let url = values::url(given, ["https", "http"])?;
-    match url.path() == "/" && url.query().is_none() {
-        true => Ok(url.origin().ascii_serialization()),
-        false => Err("an origin has no path, as in `https://library.example.edu`".to_owned()),
-    }
 }

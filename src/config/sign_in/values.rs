@@ -5,11 +5,11 @@ use std::ops::RangeInclusive;
 use std::path::Path;
 use std::time::Duration;
 
-use toml::Spanned;
 use url::Url;
 
 use crate::access::checked_name;
 use crate::config::settings::{Layer, Text};
+use crate::config::spanned::Spanned;
 use crate::error::Result;
 use crate::sign_in::source::{Location, Source};
 
@@ -87,4 +87,13 @@ pub(super) fn url(text: &str, schemes: [&str; 2]) -> Result<Url, String> {
 pub(super) fn is_loopback(url: &Url) -> bool {
     let host = url.host_str().unwrap_or_default().trim_matches(['[', ']']);
     host.eq_ignore_ascii_case("localhost") || host.parse().is_ok_and(|address: std::net::IpAddr| address.is_loopback())
+}
+
+/// As a browser writes it.
+pub(in crate::config) fn origin(given: &str) -> Result<String, String> {
+    let url = url(given, ["https", "http"])?;
+    match url.path() == "/" && url.query().is_none() {
+        true => Ok(url.origin().ascii_serialization()),
+        false => Err("an origin has no path, as in `https://library.example.edu`".to_owned()),
+    }
 }

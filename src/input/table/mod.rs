@@ -13,9 +13,9 @@ use serde_json::{Map, Value};
 pub(super) use rows::{Rows, find_header};
 
 use super::{InputError, Record};
+use crate::access::ACCESS_KEY;
 use crate::access::{AgentKind, DatedField, DatedPart, READING_ROLES};
 use crate::config::Rules;
-use crate::document::ACCESS_KEY;
 use crate::fields::{Field, FieldKind, FieldUse, ID_FIELD, value};
 use crate::wording::quoted;
 use columns::Column;

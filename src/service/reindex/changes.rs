@@ -8,6 +8,7 @@ const EXAMPLES: usize = 3;
 
 /// What a reindex changes. Someone who keeps a role by another grant on the work neither gains nor loses it.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Changes {
     /// The works whose grants change.
@@ -22,6 +23,7 @@ pub struct Changes {
 
 /// One role of one user or group.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct ChangedHolding {
     /// The holder, if a user.

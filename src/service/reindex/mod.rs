@@ -48,6 +48,7 @@ impl ReindexRequest {
 
 /// How far a job has got.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum JobState {
@@ -61,6 +62,7 @@ pub enum JobState {
 
 /// A reindex, and what it has changed so far.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Job {
     /// The job's id.
@@ -184,10 +186,15 @@ impl Stackgate {
 
     /// The templates that have works behind them, among those that the caller manages.
     pub fn stale_templates(&self, caller: &Caller) -> Result<Vec<StaleTemplate>> {
+        Ok(self.templates(caller)?.into_iter().filter(|template| template.behind > 0).collect())
+    }
+
+    /// Every template that the caller manages.
+    pub(crate) fn templates(&self, caller: &Caller) -> Result<Vec<StaleTemplate>> {
         self.consult(caller, |asker, ancestry| {
             let mut managed = Vec::new();
-            for stale in ancestry.records.stale_templates()? {
-                managed.extend(asker.check_manages(&ancestry.get(&stale.template)?).is_ok().then_some(stale));
+            for counts in ancestry.records.templates()? {
+                managed.extend(asker.check_manages(&ancestry.get(&counts.template)?).is_ok().then_some(counts));
             }
             Ok(managed)
         })

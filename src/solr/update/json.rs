@@ -7,10 +7,12 @@ use serde_json::value::RawValue;
 use serde_json::{Map, Value};
 
 use super::command::{self, Action, Change, Command, Draft, no_children, no_duplicates, no_rollback, refuse};
+use crate::access::ACCESS_KEY;
 use crate::config::Limits;
-use crate::document::{ACCESS_KEY, FieldEdit, into_object, read_id};
+use crate::document::{FieldEdit, read_id};
 use crate::error::Result;
 use crate::fields::value;
+use crate::json::into_object;
 use crate::wording::{described, quoted, unknown};
 
 const COMMANDS: [&str; 4] = ["add", "delete", "commit", "optimize"];

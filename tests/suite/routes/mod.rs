@@ -3,11 +3,10 @@
 mod table;
 
 use std::collections::BTreeSet;
-use std::path::Path;
 
 use serde_json::json;
 
-use crate::support::{Client, Reply, Server};
+use crate::support::{Client, Reply, Server, project, texts_under};
 use table::{CALLERS, TABLE};
 
 const SETTINGS: &str = "
@@ -17,7 +16,7 @@ sign_in.proxy.campus = { user_header = 'eppn', group_headers = ['isMemberOf'] }
 ";
 const SOLR: &str = "/solr/{*path}";
 /// A word of the document's title, and the name of one who asked for it.
-const SECRETS: [&str; 2] = ["secret", "asker"];
+const SECRETS: [&str; 2] = ["secrets", "asker"];
 const SHUT_OUT: [&str; 7] =
     ["guest", "bad key", "bad link", "search key", "metrics key", "stranger", "admin key for the stranger"];
 
@@ -101,7 +100,10 @@ impl World {
     }
 
     fn path(&self, route: &str, id: &str) -> String {
-        let route = route.replace("jobs/{id}", &format!("jobs/{}", self.job)).replace(SOLR, "/solr/core/");
+        let route = route
+            .replace("jobs/{id}", &format!("jobs/{}", self.job))
+            .replace(SOLR, "/solr/core/")
+            .replace("{file}", "main.js");
         route
             .replace("{id}", id)
             .replace("{link}", self.link["id"].as_str().unwrap())
@@ -146,16 +148,9 @@ fn every_caller_gets_what_the_table_says_and_a_refusal_changes_and_shows_nothing
     assert_eq!(wrong.join("\n"), "");
 }
 
-fn sources(folder: &Path) -> Vec<String> {
-    let entries = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
-    entries
-        .flat_map(|path| if path.is_dir() { sources(&path) } else { vec![std::fs::read_to_string(path).unwrap()] })
-        .collect()
-}
-
 #[test]
 fn the_table_has_every_route_and_every_method() {
-    let source = sources(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src")).concat();
+    let source: String = texts_under(&project("src"), "rs").into_iter().map(|(_, text)| text).collect();
     assert_eq!(source.matches("Router::new()").count(), 1, "a second router's routes could be missed");
     assert!(!source.contains(".route_service(") && !source.contains(".nest_service("));
     let routed = source.split(".route(").skip(1).map(|call| call.trim_start().split('"').nth(1).unwrap());
@@ -171,4 +166,41 @@ fn the_table_has_every_route_and_every_method() {
             }
         }
     }
+}
+
+#[test]
+fn openapi_has_every_route_with_the_parameters_that_it_takes() {
+    let world = World::new();
+    let paths = world.server.guest.get("/openapi.json").ok()["paths"].take();
+    let is_ours = |row: &Row| !row.route.starts_with(SOLR);
+    let described = paths.as_object().unwrap().iter().filter(|(path, _)| !path.starts_with("/solr"));
+    assert_eq!(
+        described.map(|(_, methods)| methods.as_object().unwrap().len()).sum::<usize>(),
+        rows().filter(is_ours).count()
+    );
+
+    let mut compared = 0;
+    for row in rows().filter(is_ours) {
+        let (operation, place) =
+            (&paths[row.route][row.method.to_lowercase()], format!("{} {}", row.method, row.route));
+        let parameters =
+            operation["parameters"].as_array().unwrap_or_else(|| panic!("describe {place} in src/schemas/"));
+        let in_query = parameters.iter().filter(|parameter| parameter["in"] == "query");
+        let described = BTreeSet::from_iter(in_query.map(|parameter| parameter["name"].as_str().unwrap()));
+        // The refusal of a parameter that is like no other lists those that the handler asked for.
+        let refusal = world
+            .server
+            .admin
+            .send(row.method, &format!("{}?zzzzzzzz=1", world.path(row.route, "thesis")), &row.body)
+            .text;
+        if let Some((_, listed)) = refusal.split_once("`zzzzzzzz`") {
+            let taken = BTreeSet::from_iter(listed.split('`').skip(1).step_by(2));
+            // Some take their body's keys as parameters too.
+            let are_alike =
+                if operation["requestBody"].is_null() { taken == described } else { taken.is_superset(&described) };
+            assert!(are_alike, "{place} takes {taken:?}, not {described:?}");
+            compared += 1;
+        }
+    }
+    assert!(compared > 40, "{compared}");
 }

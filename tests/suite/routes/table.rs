@@ -21,6 +21,10 @@ pub const CALLERS: [&str; 14] = [
 /// A method, a route, each caller's status with `ok` for any success, and what else the request needs: a query
 /// string or a body. A route under `/solr` names its handler.
 pub const TABLE: &str = r#"
+GET    /                                             ok  ok  ok  ok  ok  ok  ok  ok  ok  ok  ok  ok  ok  ok
+GET    /page/{file}                                  ok  ok  ok  ok  ok  ok  ok  ok  ok  ok  ok  ok  ok  ok
+GET    /openapi.json                                 ok  ok  ok  ok  ok  ok  ok  ok  ok  ok  ok  ok  ok  ok
+GET    /v1/page                                      ok  ok  ok  ok  ok  ok  ok  ok  ok  ok  ok  ok  ok  ok
 GET    /healthz                                      ok  ok  ok  ok  ok  ok  ok  ok  ok  ok  ok  ok  ok  ok
 GET    /readyz                                       ok  ok  ok  ok  ok  ok  ok  ok  ok  ok  ok  ok  ok  ok
 GET    /metrics                                      401 401 401 401 403 ok  403 403 403 403 403 403 403 ok
@@ -64,6 +68,7 @@ DELETE /v1/roles/{id}                                401 401 401 401 403 403 403
 GET    /v1/reindex                                   401 401 401 401 ok  ok  ok  ok  ok  ok  ok  ok  ok  ok
 POST   /v1/reindex                                   401 401 401 401 403 403 ok  404 403 ok  ok  403 404 ok  {"template": "thesis"}
 GET    /v1/jobs/{id}                                 401 401 401 401 404 404 ok  404 404 ok  ok  ok  404 ok
+GET    /v1/templates                                 401 401 401 401 ok  ok  ok  ok  ok  ok  ok  ok  ok  ok
 GET    /v1/upcoming                                  401 401 401 401 ok  ok  ok  ok  ok  ok  ok  ok  ok  ok
 POST   /v1/rebuild                                   401 401 401 401 403 403 403 403 403 403 403 403 403 ok
 GET    /v1/verify                                    401 401 401 401 403 403 403 403 403 403 403 403 403 ok

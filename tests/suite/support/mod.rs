@@ -90,7 +90,28 @@ pub fn gzipped(bytes: &[u8]) -> Vec<u8> {
 
 /// A program that `tests/interop/debian` has unpacked, or else the one on the PATH.
 pub fn program(name: &str) -> std::process::Command {
-    let unpacked = PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("target/interop/debian/usr");
+    let unpacked = project("target/interop/debian/usr");
     let found = ["bin", "sbin"].iter().map(|folder| unpacked.join(folder).join(name)).find(|path| path.exists());
     std::process::Command::new(found.unwrap_or(name.into()))
+}
+
+/// A file or folder of the project.
+pub fn project(path: &str) -> PathBuf {
+    PathBuf::from(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+/// Every file at or below a path that has this extension, with its text.
+pub fn texts_under(path: &std::path::Path, extension: &str) -> Vec<(PathBuf, String)> {
+    match std::fs::read_dir(path) {
+        Ok(entries) => entries.flat_map(|entry| texts_under(&entry.unwrap().path(), extension)).collect(),
+        Err(_) if path.extension().is_some_and(|its| its == extension) => {
+            vec![(path.to_owned(), std::fs::read_to_string(path).unwrap())]
+        }
+        Err(_) => Vec::new(),
+    }
+}
+
+/// For a program that cannot be asked to pick its own.
+pub fn free_address() -> String {
+    std::net::TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().to_string()
 }

@@ -148,6 +148,7 @@ impl<'a> Placed<'a> {
                     .map(|holding| Mark::Role(holding.role)),
             );
         }
+        marks.extend(self.access.template.as_ref().map(|_| Mark::Template));
         for used in &self.access.templates {
             marks.extend([Mark::Uses(&used.id), Mark::Copied(&used.id, used.version.as_deref().unwrap_or_default())]);
         }

@@ -207,7 +207,7 @@ impl Records for Ledger<'_> {
         self.cluster.count(&Mark::Uses(template).clause())
     }
 
-    fn stale_templates(&self) -> Result<Vec<StaleTemplate>> {
+    fn templates(&self) -> Result<Vec<StaleTemplate>> {
         let mut select = Select::default();
         let copies = json!({
             "type": "terms", "field": names::MARKS, "prefix": Mark::COPIED, "limit": -1,
@@ -221,23 +221,20 @@ impl Records for Ledger<'_> {
                 .into_iter()
                 .for_each(|(key, version)| versions.entry(key.to_owned()).or_default().push((version, count(bucket))));
         }
-        let mut stale = Vec::new();
-        for document in self.cluster.get(&Vec::from_iter(versions.keys().cloned()), RECORD_FIELDS)? {
-            let Stored { id, record, .. } = Stored::read(&document)?;
-            let (Some(template), Some(copies)) = (record.access.template, versions.get(&names::document_key(&id)))
-            else {
-                continue;
-            };
-            let behind =
-                copies.iter().filter(|(version, _)| *version != template.version()).map(|(_, works)| works).sum();
-            stale.extend((behind > 0).then(|| StaleTemplate {
-                template: id,
-                behind,
-                total: copies.iter().map(|(_, works)| works).sum(),
-            }));
-        }
-        stale.sort_by(|one, other| one.template.cmp(&other.template));
-        Ok(stale)
+        let mut templates = Vec::new();
+        self.cluster.each_page(&Mark::Template.clause(), RECORD_FIELDS, |page| {
+            for Stored { id, record, .. } in page {
+                let copies = versions.remove(&names::document_key(&id)).unwrap_or_default();
+                let current = record.access.template.map(|template| template.version());
+                let behind = copies.iter().filter(|(version, _)| Some(*version) != current.as_deref());
+                let [behind, total] =
+                    [behind.map(|(_, works)| works).sum(), copies.iter().map(|(_, works)| works).sum()];
+                templates.push(StaleTemplate { template: id, behind, total });
+            }
+            Ok(())
+        })?;
+        templates.sort_by(|one, other| one.template.cmp(&other.template));
+        Ok(templates)
     }
 
     fn requests_on(&self, key: DocKey) -> Result<Vec<AccessRequest>> {

@@ -89,6 +89,8 @@ pub(super) enum Mark<'a> {
     Follows(&'a str),
     /// What this role gives decides whether an embargo suspends it here.
     Role(&'a str),
+    /// It carries one.
+    Template,
     Uses(&'a str),
     /// A template, and the version that was copied.
     Copied(&'a str, &'a str),
@@ -108,6 +110,7 @@ impl Mark<'_> {
         match self {
             Self::Top => "T".to_owned(),
             Self::Document => "D".to_owned(),
+            Self::Template => "M".to_owned(),
             Self::Pending => "P".to_owned(),
             Self::Child(id) => format!("c{}", document_key(id)),
             Self::Below(id) => format!("b{}", document_key(id)),

@@ -48,7 +48,7 @@ pub(super) fn read(cluster: &Cluster, scope: TrailScope<'_>, visit: TrailReader<
     let mut after = scope.after;
     loop {
         let mut select = Select::default();
-        let filter = select.uncached(&among.clone().and(Clause::above(names::KEY, &names::audit_key(after))));
+        let filter = select.uncached(&among.clone().and(Clause::above(names::KEY, names::audit_key(after))));
         select
             .set("fq", filter)
             .set("sort", format!("{} asc", names::KEY))

@@ -4,11 +4,12 @@ use std::collections::HashSet;
 
 use serde_json::{Map, Value};
 
+use crate::access::ACCESS_KEY;
 use crate::access::{
     Access, DatedField, DatedPart, FOLLOWS_PARENT, Instant, PARENT_FIELD, VISIBILITY_FIELD, When, checked_name, refuse,
 };
 use crate::config::Rules;
-use crate::document::{ACCESS_KEY, Pushed, copy_to_access, governed_by, is_access_data};
+use crate::document::{Pushed, copy_to_access, governed_by, is_access_data};
 use crate::engine::gateway::search::SORT_VALUE;
 use crate::engine::gateway::select::Document;
 use crate::error::{Error, Result};

@@ -178,7 +178,7 @@ impl Records for CoreRecords<'_> {
         Ok(0)
     }
 
-    fn stale_templates(&self) -> Result<Vec<StaleTemplate>> {
+    fn templates(&self) -> Result<Vec<StaleTemplate>> {
         Ok(Vec::new())
     }
 

@@ -11,9 +11,9 @@ use std::collections::BTreeMap;
 use serde::Deserialize;
 use serde_json::{Map, Value};
 
-use super::ACCESS_KEY;
-use crate::access::{AccessObject, When, refuse};
+use crate::access::{ACCESS_KEY, AccessObject, When, refuse};
 use crate::error::Result;
+use crate::json::into_object;
 use condition::{Condition, Scope};
 use expect::{Expected, check_nothing_else};
 use output::{Maps, Output};
@@ -67,12 +67,12 @@ struct Case {
 }
 
 /// Applies each shape in turn. Each sees the fields that those before it set.
-pub(super) fn read(shapes: &[Shape], record: Map<String, Value>, when: When<'_>) -> Result<Map<String, Value>> {
+pub(crate) fn read(shapes: &[Shape], record: Map<String, Value>, when: When<'_>) -> Result<Map<String, Value>> {
     let (mut record, mut access) = (Value::Object(record), Map::new());
     for shape in shapes {
         shape.apply(&mut record, &mut access, when)?;
     }
-    let mut record = super::into_object(record)?;
+    let mut record = into_object(record)?;
     if !access.is_empty() {
         if let Some(own) = record.shift_remove(ACCESS_KEY).filter(|own| !own.is_null()) {
             add(&mut access, own, "", when)?;
@@ -159,7 +159,7 @@ impl Shape {
 
 fn add(access: &mut Map<String, Value>, more: Value, place: &str, when: When<'_>) -> Result<()> {
     AccessObject::parse(&more, when.policy).map_err(|error| error.at(place))?;
-    for (key, given) in super::into_object(more)?.into_iter().filter(|(_, given)| !given.is_null()) {
+    for (key, given) in into_object(more)?.into_iter().filter(|(_, given)| !given.is_null()) {
         if LISTS.contains(&key.as_str()) {
             let items = crate::fields::value::each(&given).cloned();
             if let Value::Array(list) = access.entry(key).or_insert_with(|| Value::Array(Vec::new())) {

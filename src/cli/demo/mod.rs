@@ -1,9 +1,11 @@
 //! `stackgate demo`
 
+mod story;
+
 use std::net::Ipv4Addr;
 
 use clap::Args;
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use super::search::as_table;
 use super::serve::{ADMIN_KEY_VARIABLE, DEFAULT_LISTEN, key_from_environment, listen};
@@ -15,8 +17,8 @@ use crate::input::read_records;
 use crate::service::keys::KeyRing;
 use crate::{Caller, Config, SearchRequest, Stackgate, http};
 
-const CATALOGUE: &str = include_str!("../../examples/demo/catalogue.jsonl");
-const SETTINGS: &str = include_str!("../../examples/demo/stackgate.toml");
+const CATALOGUE: &str = include_str!("../../../examples/demo/catalogue.jsonl");
+const SETTINGS: &str = include_str!("../../../examples/demo/stackgate.toml");
 const QUERY: &str = "kelp";
 const ON_CAMPUS: Ipv4Addr = Ipv4Addr::new(192, 0, 2, 15);
 
@@ -41,13 +43,14 @@ pub(super) fn run(arguments: &Arguments, settings: &Settings) -> Result<()> {
         read_records(CATALOGUE.as_bytes(), &config.rules.limits)
             .try_for_each(|record| batch.put(Value::Object(record.map_err(Error::io)?.fields)))
     })?;
+    story::play(&gate)?;
     print(&format!("A catalogue of {} records, searched for \"{QUERY}\" by five callers.", written.count))?;
     for (who, caller) in [
         ("A guest", Caller::guest()),
-        ("A guest on the campus network", Caller::guest().with_address(ON_CAMPUS.into())),
-        ("User student", Caller::user("student")),
-        ("User archivist, of special collections", Caller::user("archivist")),
-        ("User curator, in group admin", Caller::user("curator").with_groups(["admin"])),
+        ("A guest on campus", Caller::guest().with_address(ON_CAMPUS.into())),
+        ("A student", Caller::user("student")),
+        ("A curator, of special collections", Caller::user("curator")),
+        ("An admin", Caller::administrator()),
     ] {
         let answer = serde_json::to_value(gate.search(&caller, &SearchRequest::new(QUERY))?).map_err(Error::io)?;
         print(&format!("\n{who}: {}", as_table(&answer, false)))?;
@@ -61,14 +64,24 @@ fn serve(gate: Stackgate, config: Config, address: Option<&str>) -> Result<()> {
         None => listen(DEFAULT_LISTEN).or_else(|_| listen("127.0.0.1:0"))?,
     };
     let admin_key = key_from_environment(ADMIN_KEY_VARIABLE)?.map_or_else(new_secret, Ok)?;
-    let key = KeyRing::open(gate.engine.keys(), &Caller::administrator())?
-        .create("demo", vec![Scope::Search, Scope::Index])?
-        .key;
+    let keys = KeyRing::open(gate.engine.keys(), &Caller::administrator())?;
+    let key = keys.create("demo", vec![Scope::Search, Scope::Index])?.key;
+    // The page gets a key of its own, since the one in the environment may also be a real server's.
+    let switch = match listener.local_addr().map_err(Error::io)?.ip().is_loopback() {
+        true => Some(people(&keys.create("demo-page", vec![Scope::Admin])?.key)),
+        false => None,
+    };
+    let invitation = if switch.is_some() {
+        "to try it as any of the five"
+    } else {
+        "as a guest; the switch between callers needs loopback"
+    };
     let things_to_try = |url: &str| {
         format!(
             r#"
 Listening on {url}
-Ctrl-C stops it and discards the data. In another terminal, search as a guest and as a user, then close a record:
+Open that in a browser, {invitation}. Ctrl-C stops it and discards the data.
+In another terminal, you can search as a guest and as a user, then close a record:
 
   KEY={key}
   curl '{url}/v1/search?q={QUERY}&fields=title_tesim'
@@ -76,6 +89,17 @@ Ctrl-C stops it and discards the data. In another terminal, search as a guest an
   curl -X PATCH '{url}/v1/documents/thesis-01/access' -H "Authorization: Bearer $KEY" -d '{{"visibility": "restricted"}}'"#
         )
     };
-    let server = Server::new(gate, Some(&admin_key), Box::new(move || Ok(config.clone())));
+    let mut server = Server::new(gate, Some(&admin_key), Box::new(move || Ok(config.clone())));
+    server.demo = switch;
     http::serve(server, listener, |url| drop(print(&things_to_try(url))))
+}
+
+fn people(key: &str) -> Value {
+    json!({"key": key, "people": [
+        {"id": "guest", "label": "A guest"},
+        {"id": "campus", "label": "A guest on campus", "viewer": {"ip": ON_CAMPUS}},
+        {"id": "student", "label": "A student", "viewer": {"user": "student"}},
+        {"id": "curator", "label": "A curator", "viewer": {"user": "curator"}},
+        {"id": "admin", "label": "An admin", "is_admin": true},
+    ]})
 }
