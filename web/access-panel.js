@@ -84,7 +84,6 @@ export async function accessPanel({ id, fields }, details) {
     h(
       "div",
       {},
-      details,
       pending.length > 0 &&
         section(
           "requests",
@@ -101,6 +100,7 @@ export async function accessPanel({ id, fields }, details) {
       "div",
       {},
       section("inheritance", "Inheritance", inheritanceFigure(path, known), isOperator() && compare),
+      details,
       editVisibility(id, access, version),
       linksSection(id, links, Object.keys(roles)),
     ),

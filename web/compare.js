@@ -20,7 +20,7 @@ function callerFields({ suffix, legend }) {
     { class: "card fields" },
     h("legend", {}, legend),
     input("User", `user${suffix}`, { value: user, placeholder: "Blank for a guest" }),
-    input("Groups", `groups${suffix}`, { value: groups, placeholder: "With commas between" }),
+    input("Groups", `groups${suffix}`, { value: groups, placeholder: "staff, faculty" }),
     input("IP address", `ip${suffix}`, { value: ip }),
     input("Date", `at${suffix}`, { value: at, type: "date" }),
   );
@@ -58,7 +58,7 @@ async function results(viewer, other) {
       ". ",
       h("a", { href: as({ q }) }, "Browse as this caller"),
     ),
-    quiet(`In the groups ${groups.join(", ")}`),
+    quiet(`Groups: ${groups.join(", ")}`),
     rows(hits.map(row), "They find nothing. Try other words, or give them a user or a group."),
   ];
 }

@@ -24,14 +24,14 @@ export function requestRow({ id, document, user, role, reason, created }, record
     answer,
     input("Until (optional)", "until", { type: "date" }),
     input("Reply (optional)", "reply"),
-    verdicts,
+    h("div", { class: "line" }, verdicts),
   );
   // Enter in a field would press the first button, and neither answer should be given by accident.
   answering.prepend(h("button", { type: "submit", disabled: true, hidden: true }));
   return h(
     "div",
     {},
-    h("p", {}, h("strong", {}, user), ` asks for the role ${spaced(role)} on `, record),
+    h("p", {}, h("strong", {}, user), " asks for ", badge("role", spaced(role)), " on ", record),
     quiet(day(created), reason && `: “${reason}”`),
     answering,
   );

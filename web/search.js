@@ -5,10 +5,11 @@ import { ask, BRIEF, filterOn, Problem, settings } from "./api.js";
 import { h, quiet } from "./dom.js";
 import { explained } from "./forms.js";
 import { searchBox } from "./search-box.js";
-import { badges, counted, fieldLabel, fieldLike, titleField, titleOf, valuesOf } from "./words.js";
+import { badges, counted, fieldLabel, fieldLike, titleField, titleOf, valuesOf, visibilityLabel } from "./words.js";
 
 const PAGE_SIZE = 10;
 const [FEW_VALUES, MANY_VALUES] = [8, 100];
+const MOST_CREATORS = 5;
 const LONGEST_SUMMARY = 240;
 /** @type {Record<string, string>} */
 const ENTITIES = { "&lt;": "<", "&gt;": ">", "&amp;": "&", "&quot;": '"', "&#39;": "'", "&#x27;": "'" };
@@ -26,18 +27,27 @@ const marked = (snippet) => partsOf(snippet).map((part, at) => (at % 2 ? h("mark
 /** @type {(hit: Hit) => HTMLElement} */
 function result(hit) {
   const { fields, highlights } = hit;
-  const markedTitle = highlights[titleField(fields)]?.find((snippet) => partsOf(snippet).join("") === titleOf(hit));
-  const [creators, summary] = [/creator|author/i, /description|abstract/i].map((pattern) =>
-    valuesOf(fields[fieldLike(fields, pattern) ?? ""]).join("; "),
-  );
+  const [title, creator = "", about = ""] = [
+    titleField(fields),
+    ...[/creator|author/i, /description|abstract/i].map((pattern) => fieldLike(fields, pattern)),
+  ];
+  /** @type {(field: string, text: string) => Child} */
+  const withMarks = (field, text) => {
+    const whole = highlights[field]?.find((snippet) => partsOf(snippet).join("") === text);
+    return whole ? marked(whole) : text;
+  };
+  const creators = valuesOf(fields[creator])
+    .slice(0, MOST_CREATORS)
+    .map((name, at) => [at > 0 && "; ", withMarks(creator, name)]);
+  const summary = valuesOf(fields[about]).join(" ");
   const snippets = Object.entries(highlights)
-    .filter(([name]) => !name.includes("title"))
+    .filter(([name]) => !name.includes("title") && name !== creator)
     .slice(0, 2);
   return h(
     "li",
     {},
-    h("h2", { dir: "auto" }, recordLink(hit.id, markedTitle ? marked(markedTitle) : titleOf(hit))),
-    h("p", { class: "line" }, badges(fields), creators && h("span", { class: "quiet" }, creators)),
+    h("h2", { dir: "auto" }, recordLink(hit.id, withMarks(title, titleOf(hit)))),
+    h("p", { class: "line" }, badges(fields), creators.length > 0 && h("span", { class: "quiet" }, creators)),
     snippets.map(([name, [first = ""]]) =>
       h("p", {}, h("span", { class: "quiet" }, `${fieldLabel(name)}: `), marked(first)),
     ),
@@ -52,6 +62,9 @@ function result(hit) {
  * @type {(chosen: string) => [string, string]}
  */
 const parted = (chosen) => [chosen.slice(0, chosen.indexOf("=")), chosen.slice(chosen.indexOf("=") + 1)];
+
+/** @type {(field: string, value: string) => string} */
+const valueLabel = (field, value) => (field === "visibility_ssi" ? visibilityLabel(value) : value);
 
 /** @type {(one: string) => string} */
 function toggled(one) {
@@ -69,7 +82,13 @@ function facets(answer) {
       return h(
         "li",
         {},
-        h("a", link, h("span", {}, `${value}`), " ", h("span", { class: "quiet" }, count.toLocaleString("en"))),
+        h(
+          "a",
+          link,
+          h("span", {}, valueLabel(field, `${value}`)),
+          " ",
+          h("span", { class: "quiet" }, count.toLocaleString("en")),
+        ),
       );
     };
     const more = h(
@@ -159,7 +178,7 @@ export async function view() {
   }
   const title = `${answer.total ? counted(answer.total, text ? "result" : "record") : "No results"}${text && ` for “${text}”`}`;
   const chips = chosen.map((one) => {
-    const words = `${fieldLabel(parted(one)[0])}: ${parted(one)[1]}`;
+    const words = `${fieldLabel(parted(one)[0])}: ${valueLabel(...parted(one))}`;
     return h("a", { class: "chip", href: toggled(one), "aria-label": `Remove ${words}` }, `${words} ✕`);
   });
   const results = answer.hits.length

@@ -46,7 +46,7 @@ async function preview(id) {
         badge(change, `${change} ${spaced(holding.role)}`),
         `on ${counted(holding.works, "work")}`,
       ),
-      quiet(holding.examples.map((example, at) => [at ? "; " : "Such as ", titledLink(example, known)])),
+      quiet(holding.examples.slice(0, 1).map((example) => ["Such as ", titledLink(example, known)])),
     );
   const progress = h("div", { class: "wide" });
   const reindex = async () => {

@@ -13,9 +13,24 @@ use crate::identity::Scope;
 #[derive(JsonSchema)]
 #[schemars(untagged, inline)]
 pub(super) enum Names {
-    One(String),
-    Several(Vec<String>),
+    One(Name),
+    Several(Vec<Name>),
 }
+
+/// An id, or the name of a user or a group.
+#[derive(JsonSchema)]
+#[schemars(inline, extend("minLength" = 1, "maxLength" = 16_000))]
+pub(super) struct Name(String);
+
+/// A built-in role, or one that the configuration or `/v1/roles` defines.
+#[derive(JsonSchema)]
+#[schemars(extend("anyOf" = [{"enum": ["discover", "read", "download", "edit"]}, {"minLength": 1}]))]
+pub(super) struct RoleName(String);
+
+/// A built-in visibility, or one that the configuration defines.
+#[derive(JsonSchema)]
+#[schemars(extend("anyOf" = [{"enum": ["open", "authenticated", "campus", "restricted", "parent"]}, {"minLength": 1}]))]
+pub(super) struct Visibility(String);
 
 /// A date such as 2027-06-01, which starts in the configured time zone, or an RFC 3339 time.
 #[derive(JsonSchema)]
@@ -26,16 +41,14 @@ pub(super) struct Deadline(String);
 #[derive(JsonSchema)]
 #[schemars(deny_unknown_fields)]
 pub(super) struct Access {
-    /// `open`, `authenticated`, `campus`, `restricted`, `parent`, or one from the configuration.
-    #[schemars(example = &"open")]
-    visibility: Option<String>,
+    visibility: Option<Visibility>,
     /// Owners hold `edit`.
     owner: Option<Names>,
     grants: Option<Vec<Grant>>,
     embargo: Option<Period>,
     lease: Option<Period>,
     /// The document from which it inherits grants.
-    parent: Option<String>,
+    parent: Option<Name>,
     /// Stops inheritance from above.
     root: Option<bool>,
     /// The documents whose templates it follows.
@@ -56,12 +69,13 @@ pub(super) struct AccessPatch {
 /// A role for one of `user`, `group` and `assignee`.
 #[derive(JsonSchema)]
 #[schemars(deny_unknown_fields, extend("examples" = [{"group": "staff", "role": "read"}]))]
+#[schemars(extend("oneOf" = [{"required": ["user"]}, {"required": ["group"]}, {"required": ["assignee"]}]))]
 pub(super) struct Grant {
-    user: Option<String>,
-    group: Option<String>,
+    user: Option<Name>,
+    group: Option<Name>,
     /// A user or a group, by a prefix that the profile defines.
     assignee: Option<String>,
-    role: Option<String>,
+    role: Option<RoleName>,
     reason: Option<String>,
     until: Option<Deadline>,
     #[schemars(extend("enum" = ["here", "below", "both", null]))]
@@ -77,17 +91,18 @@ pub(super) struct Grant {
 #[schemars(deny_unknown_fields)]
 pub(super) struct Period {
     until: Deadline,
-    during: Option<String>,
+    during: Option<Visibility>,
 }
 
 #[derive(JsonSchema)]
 #[schemars(deny_unknown_fields)]
+#[schemars(extend("examples" = [{"kind": "admin_set", "participants": [{"group": "staff", "access": "view"}]}]))]
 pub(super) struct Template {
     #[schemars(extend("enum" = ["admin_set", "collection"]))]
     kind: String,
     participants: Option<Vec<Participant>>,
     /// The one visibility that its works can have.
-    visibility: Option<String>,
+    visibility: Option<Visibility>,
     #[schemars(extend("enum" = ["now", "fixed", "before", "6mos", "1yr", "2yrs", "3yrs", null]))]
     release_period: Option<String>,
     release_date: Option<Deadline>,
@@ -95,9 +110,10 @@ pub(super) struct Template {
 
 #[derive(JsonSchema)]
 #[schemars(deny_unknown_fields)]
+#[schemars(extend("oneOf" = [{"required": ["user"]}, {"required": ["group"]}]))]
 pub(super) struct Participant {
-    user: Option<String>,
-    group: Option<String>,
+    user: Option<Name>,
+    group: Option<Name>,
     #[schemars(extend("enum" = ["manage", "deposit", "view"]))]
     access: String,
 }
@@ -106,8 +122,7 @@ pub(super) struct Participant {
 #[derive(JsonSchema)]
 #[schemars(deny_unknown_fields)]
 pub(super) struct Terms {
-    #[schemars(example = &"read")]
-    role: Option<String>,
+    role: Option<RoleName>,
     until: Option<Deadline>,
     reason: Option<String>,
 }
@@ -115,7 +130,7 @@ pub(super) struct Terms {
 #[derive(JsonSchema)]
 #[schemars(deny_unknown_fields)]
 pub(super) struct Asking {
-    role: Option<String>,
+    role: Option<RoleName>,
     reason: Option<String>,
 }
 
@@ -162,8 +177,9 @@ pub(super) enum OneOrMany<T> {
 
 /// With one of `access` and `patch`.
 #[derive(JsonSchema)]
+#[schemars(deny_unknown_fields, extend("oneOf" = [{"required": ["access"]}, {"required": ["patch"]}]))]
 pub(super) struct Change {
-    id: String,
+    id: Name,
     access: Option<Access>,
     patch: Option<AccessPatch>,
     reason: Option<String>,
@@ -247,6 +263,7 @@ pub(super) struct Role {
 }
 
 #[derive(JsonSchema)]
+#[schemars(deny_unknown_fields, extend("examples" = [{"template": "theses", "dry_run": true}]))]
 pub(super) struct Reindexing {
     template: String,
     dry_run: Option<bool>,
@@ -254,8 +271,11 @@ pub(super) struct Reindexing {
 }
 
 #[derive(JsonSchema)]
+#[schemars(deny_unknown_fields, extend("examples" = [{"name": "blacklight", "scopes": ["search"]}]))]
 pub(super) struct KeyWanted {
+    #[schemars(length(min = 1, max = 100))]
     name: String,
+    #[schemars(length(min = 1))]
     scopes: Vec<Scope>,
 }
 

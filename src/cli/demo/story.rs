@@ -31,23 +31,23 @@ pub(super) fn play(gate: &Stackgate) -> Result<()> {
     let embargo =
         |days: u64, during: &str| json!({"visibility": "open", "embargo": {"until": in_days(days), "during": during}});
 
+    gate.write(&Caller::indexer(), |batch| batch.set_template("theses", &theses_template("examiners")).map(drop))?;
     gate.write(&registrar, |batch| {
-        batch.set_template("theses", &theses_template("examiners"))?;
         THESES.iter().try_for_each(|id| batch.patch_access(id, &json!({"templates": ["theses"]})).map(drop))
     })?;
     // The works keep the examiners' grants until someone reindexes them.
     gate.write(&registrar, |batch| batch.set_template("theses", &theses_template("graduate_office")).map(drop))?;
 
-    change(&registrar, "thesis-01", "An article is under review", embargo(90, "catalogued"))?;
+    change(&registrar, "thesis-01", "An article is under review", embargo(90, "title_only"))?;
     change(&registrar, "thesis-01", "The article has appeared", json!({"embargo": null}))?;
-    change(&registrar, "thesis-07", "A patent is pending", embargo(12, "catalogued"))?;
+    change(&registrar, "thesis-07", "A patent is pending", embargo(12, "title_only"))?;
     change(&registrar, "thesis-05", "The publisher's terms", embargo(47, "authenticated"))?;
 
     let curator = Caller::user("curator");
     let reading_room =
         json!({"user": "visiting_scholar", "role": "read", "until": in_days(5), "reason": "reading room"});
     change(&curator, "papers-01", "A research visit", json!({"add": [reading_room]}))?;
-    change(&curator, "papers-04", "The deed of gift", embargo(33, "catalogued"))?;
+    change(&curator, "papers-04", "The deed of gift", embargo(33, "title_only"))?;
     change(&curator, "papers-03", "An exhibition", json!({"lease": {"until": in_days(21), "during": "open"}}))?;
     let link = json!({"until": in_days(9), "reason": "For the donor's family"});
     gate.write(&curator, |batch| batch.create_link("papers-04", &link).map(drop))?;
