@@ -1,9 +1,9 @@
 // Changing a record's grants, visibility, embargo and share links.
 
-import { ask, documentPath, settings } from "./api.js";
+import { ask, documentPath, Problem, settings } from "./api.js";
 import { byId, choice, h, input, quiet, rows, section } from "./dom.js";
-import { button, done, form } from "./forms.js";
-import { badge, day, spaced, visibilityLabel, who } from "./words.js";
+import { button, done, endDate, form } from "./forms.js";
+import { badge, day, spaced, tomorrow, visibilityLabel, who } from "./words.js";
 
 /** The others go with the visibility, the owner, the template or a link. */
 const REVOCABLE = ["direct", "request", "template", "import"];
@@ -25,29 +25,47 @@ const roleChoice = (roles) =>
     "read",
   );
 
-/** @type {(id: string, claim: Claim) => Child} */
+/**
+ * A removal takes all of a holder's grants of a role, so one that has expired offers none.
+ * @type {(id: string, claim: Claim) => Child}
+ */
 export function revokeButton(id, claim) {
-  const { user, group, role, origin, ancestor } = claim;
-  const revoke = async () =>
-    done(`${who(claim)} has lost this grant.`, "holders", await patch(id, { remove: [{ user, group, role }] }));
-  const label = `Remove ${spaced(role ?? "")} from ${who(claim)}`;
-  return (
-    REVOCABLE.includes(origin) && !ancestor && form(revoke, button("Remove", { class: "second", "aria-label": label }))
-  );
+  const { user, group, role = "", origin, ancestor, by } = claim;
+  const message = `${who(claim)} has no grant of ${spaced(role)} here any more.`;
+  const revoke = async () => done(message, "holders", await patch(id, { remove: [{ user, group, role }] }));
+  const label = `Remove ${spaced(role)} from ${who(claim)}`;
+  const isOffered = REVOCABLE.includes(origin) && !ancestor && by !== "expiry";
+  return isOffered && form(revoke, button("Remove", { class: "second", "aria-label": label }));
 }
 
-/** @type {(id: string, roles: string[]) => HTMLElement} */
-export const grantForm = (id, roles) =>
+/**
+ * Grants only add up, so a new end would change nothing while an earlier grant stayed.
+ * @type {(id: string, access: Access, given: import("./forms.js").Given) => Promise<void>}
+ */
+async function grant(id, { grants }, { kind, name, role, ...terms }) {
+  const holder = kind === "user" ? { user: name } : { group: name };
+  const isEarlier = (/** @type {Grant} */ each) =>
+    each.user === holder.user && each.group === holder.group && each.role === role;
+  const remove = grants.some(isEarlier) ? [{ ...holder, role }] : [];
+  const answer = await patch(id, { remove, add: [{ ...holder, role, ...terms }] });
+  await done(`The grant is in force${remove.length ? ", in place of the earlier one" : ""}.`, "holders", answer);
+}
+
+/** @type {(id: string, access: Access, roles: string[]) => HTMLElement} */
+export const grantForm = (id, access, roles) =>
   form(
-    async ({ kind = "", name, ...terms }) =>
-      done("The grant is in force.", "holders", await patch(id, { add: [{ [kind]: name, ...terms }] })),
+    (given) => grant(id, access, given),
     choice("To", "kind", [
       ["user", "A user"],
       ["group", "A group"],
     ]),
     input("Name", "name", { required: true }),
     roleChoice(roles),
-    input("Until (optional)", "until", { type: "date" }),
+    choice("On", "applies", [
+      ["both", "This and all below"],
+      ["here", "This record only"],
+    ]),
+    endDate(),
     input("Reason (optional)", "reason"),
     button("Grant"),
   );
@@ -70,6 +88,11 @@ export function editVisibility(id, { visibility, embargo, lease, parent }, versi
       }),
       ...(given.end_lease && { lease: null }),
     };
+    if (body.embargo && until !== embargo?.until && `${until}` < tomorrow()) {
+      throw new Problem("bad_access", `an embargo until ${day(`${until}`)} would already have ended`);
+    }
+    if (!Object.keys(body).length)
+      throw new Problem("bad_request", "nothing differs from what is stored; an embargo needs a date");
     await done("The change is in force.", "visibility", await patch(id, body, given.reason, version));
   };
   const leased = lease && `End the lease, which makes it ${visibilityLabel(lease.during)} until ${day(lease.until)}`;
@@ -117,12 +140,6 @@ export function linksSection(id, links, roles) {
     "links",
     "Share links",
     rows(links.map(row), "There are none. A link gives a role to whoever has it, with no account."),
-    form(
-      make,
-      input("For whom (optional)", "reason"),
-      roleChoice(roles),
-      input("Until (optional)", "until", { type: "date" }),
-      button("Make a link"),
-    ),
+    form(make, input("For whom (optional)", "reason"), roleChoice(roles), endDate(), button("Make a link")),
   );
 }

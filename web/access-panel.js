@@ -10,13 +10,29 @@ import { badge, capital, day, spaced, valuesOf, who, why } from "./words.js";
 
 const HISTORY_LENGTH = 30;
 
-/** @type {(id: string, holders: Holders, known: Map<string, Found>, roles: string[]) => HTMLElement} */
-function holdersSection(id, { holders, withheld, superuser_groups }, known, roles) {
+/** @type {(id: string, access: Access, holders: Holders, known: Map<string, Found>, roles: string[]) => HTMLElement} */
+function holdersSection(id, access, { holders, withheld, superuser_groups }, known, roles) {
+  const stopsHere = (/** @type {Claim} */ claim) =>
+    !claim.ancestor &&
+    access.grants.some(
+      ({ user, group, role, origin, applies }) =>
+        applies === "here" &&
+        user === claim.user &&
+        group === claim.group &&
+        role === claim.role &&
+        origin === claim.origin,
+    );
   const row = (/** @type {Claim} */ claim) => [
     h(
       "div",
       {},
-      h("p", { class: "line" }, h("strong", {}, who(claim)), badge("role", spaced(claim.role ?? ""))),
+      h(
+        "p",
+        { class: "line" },
+        h("strong", {}, who(claim)),
+        badge("role", spaced(claim.role ?? "")),
+        stopsHere(claim) && badge("role", "this record only"),
+      ),
       quiet(why(claim, known)),
     ),
     revokeButton(id, claim),
@@ -28,7 +44,7 @@ function holdersSection(id, { holders, withheld, superuser_groups }, known, role
     withheld.length > 0 && [h("h3", {}, "Not in force"), rows(withheld.map(row), "")],
     superuser_groups.length > 0 && quiet(`Users in ${superuser_groups.join(" or ")} hold everything.`),
     h("h3", {}, "Add a grant"),
-    grantForm(id, roles),
+    grantForm(id, access, roles),
   );
 }
 
@@ -93,7 +109,7 @@ export async function accessPanel({ id, fields }, details) {
             "",
           ),
         ),
-      holdersSection(id, holders, known, Object.keys(roles)),
+      holdersSection(id, access, holders, known, Object.keys(roles)),
       historySection(entries, fields),
     ),
     h(

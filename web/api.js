@@ -45,7 +45,10 @@ function credentials(viewer = viewedAs() ?? persona()?.viewer) {
     settings.demo ? (viewer || isOperator()) && settings.demo.key : kept.get("key"),
     kept.get("link"),
   ];
-  const groups = viewer?.groups?.split(",").map((group) => encodeURIComponent(group.trim()));
+  // A directory's names, such as `cn=staff,ou=groups`, have commas of their own.
+  const groups = viewer?.groups
+    ?.split(/[;=]/.test(viewer.groups) ? ";" : ",")
+    .map((group) => encodeURIComponent(group.trim()));
   return {
     ...(key && { authorization: `Bearer ${key}` }),
     ...(link && !viewer?.at && !isOperator() && { "x-stackgate-link": link }),

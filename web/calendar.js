@@ -1,19 +1,13 @@
 // What opens and closes next.
 
 import { state, thisView } from "./address.js";
-import { ask, lookUp, settings } from "./api.js";
+import { ask, lookUp } from "./api.js";
 import { h, quiet, rows, section } from "./dom.js";
-import { badge, capital, counted, day, titledLink } from "./words.js";
+import { badge, capital, counted, day, dayOf, titledLink } from "./words.js";
 
 const MONTHS = 3;
 const MOST_LISTED = 500;
 const WEEKDAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"];
-
-/**
- * The site's day of an instant, as in `2027-06-01`.
- * @type {(time: Date) => string}
- */
-const dayOf = (time) => time.toLocaleDateString("sv", { timeZone: settings.timezone });
 
 /** @type {(first: Date, byDay: Map<string, Upcoming[]>) => HTMLElement} */
 function month(first, byDay) {

@@ -2,8 +2,8 @@
 
 import { redraw } from "./address.js";
 import { Problem } from "./api.js";
-import { announce, fill, h } from "./dom.js";
-import { capital } from "./words.js";
+import { announce, fill, h, input } from "./dom.js";
+import { capital, tomorrow } from "./words.js";
 
 const TRY_AGAIN = "Try again in a moment. If it lasts, tell whoever runs this site.";
 
@@ -59,6 +59,8 @@ export function form(submit, ...content) {
 
 /** @type {(text: string, attributes?: Record<string, string>) => HTMLElement} */
 export const button = (text, attributes = {}) => h("button", { type: "submit", ...attributes }, text);
+
+export const endDate = () => input("Until (optional)", "until", { type: "date", min: tomorrow() });
 
 /**
  * Shows the view as it now is, and says what was done.

@@ -15,7 +15,7 @@ function description(fields) {
   // A field is often indexed twice, for searching and for a facet.
   const labelled = new Map();
   for (const [name, value] of Object.entries(fields)) {
-    const values = valuesOf(value).map((one) => (DATE.test(one) ? day(one) : one));
+    const values = valuesOf(value).map((one) => (DATE.test(one) ? day(one.slice(0, 10)) : one));
     const isTheTitle = name === titleField(fields) && values.length === 1;
     if (!ACCESS_FIELD.test(name) && !isTheTitle)
       labelled.set(`${fieldLabel(name)}${values}`, [fieldLabel(name), values]);

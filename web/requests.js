@@ -2,7 +2,7 @@
 
 import { ask, documentPath, lookUp } from "./api.js";
 import { h, input, quiet, rows, section } from "./dom.js";
-import { button, done, form } from "./forms.js";
+import { button, done, endDate, form } from "./forms.js";
 import { badge, capital, day, spaced, titledLink } from "./words.js";
 
 /** @type {(request: AccessRequest, record?: Child) => HTMLElement} */
@@ -20,12 +20,7 @@ export function requestRow({ id, document, user, role, reason, created }, record
       "aria-label": `${capital(value)} ${user}`,
     }),
   );
-  const answering = form(
-    answer,
-    input("Until (optional)", "until", { type: "date" }),
-    input("Reply (optional)", "reply"),
-    h("div", { class: "line" }, verdicts),
-  );
+  const answering = form(answer, endDate(), input("Reply (optional)", "reply"), h("div", { class: "line" }, verdicts));
   // Enter in a field would press the first button, and neither answer should be given by accident.
   answering.prepend(h("button", { type: "submit", disabled: true, hidden: true }));
   return h(

@@ -74,7 +74,12 @@ function toggled(one) {
 
 /** @type {(answer: SearchAnswer) => Child} */
 function facets(answer) {
-  const lists = settings.facets.map((field) => {
+  // Of fields that would have the same heading, the fullest is shown.
+  const size = (/** @type {string} */ field) => (answer.facets[field] ?? []).reduce((sum, { count }) => sum + count, 0);
+  const fullest = [...Map.groupBy(settings.facets, fieldLabel).values()].flatMap((alike) =>
+    alike.sort((one, other) => size(other) - size(one)).slice(0, 1),
+  );
+  const lists = fullest.map((field) => {
     const [values, isLong] = [answer.facets[field] ?? [], state().get("more") === field];
     const item = (/** @type {FacetValue} */ { value, count }) => {
       const one = `${field}=${value}`;

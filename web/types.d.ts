@@ -12,6 +12,7 @@ type Settings = {
   facets: string[];
   visibilities: string[];
   timezone: string;
+  embargo_includes_last_day?: boolean;
   demo?: { key: string; people: Persona[] };
 };
 type Identity = { user: string | null; groups: string[]; abilities: string[] };
@@ -23,7 +24,7 @@ type FacetValue = { value: string | number | boolean; count: number };
 type SearchAnswer = { total: number; hits: Hit[]; facets: Record<string, FacetValue[]> };
 
 type Period = { until: string; during: string };
-type Grant = Holder & { role: string; applies?: string; until?: string };
+type Grant = Holder & { role: string; origin?: string; applies?: string; until?: string };
 type Access = {
   visibility: string;
   owner?: string | string[];

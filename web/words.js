@@ -24,7 +24,13 @@ export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 
 /** @type {(field: string) => string} */
 export const fieldLabel = (field) =>
-  capital(spaced(field.replace(SUFFIX, "").replace(/^(human_readable_|metadata\.|dct_|dcat_|gbl_|schema_)/, "")));
+  capital(
+    spaced(
+      field
+        .replace(SUFFIX, "")
+        .replace(/^(human_readable_|combined_|member_of_|metadata\.|dct_|dcat_|gbl_|schema_)/, ""),
+    ),
+  );
 
 /** @type {(count: number, thing: string) => string} */
 export const counted = (count, thing) => `${count.toLocaleString("en")} ${thing}${count === 1 ? "" : "s"}`;
@@ -48,14 +54,23 @@ export const titleOf = ({ id, fields }) => valuesOf(fields[titleField(fields)])[
 export const titledLink = (id, known) => recordLink(id, titleOf(known.get(id) ?? { id, fields: {} }));
 
 /**
- * A bare date, or midnight in UTC, is that day everywhere. Any other time is told in the site's zone.
+ * A bare date is that day everywhere. Any other time is told in the site's zone.
  * @param {string} time
  * @param {Intl.DateTimeFormatOptions} style
  */
 export function day(time, style = { dateStyle: "long" }) {
-  const [date, timeZone] = [new Date(time), /^[\d-]+(T00:00:00Z)?$/.test(time) ? "UTC" : settings.timezone];
+  const [date, timeZone] = [new Date(time), /^[\d-]+$/.test(time) ? "UTC" : settings.timezone];
   return Number.isNaN(date.getTime()) ? time : date.toLocaleString("en-GB", { ...style, timeZone });
 }
+
+/**
+ * The site's day of an instant, as in `2027-06-01`.
+ * @type {(time: Date) => string}
+ */
+export const dayOf = (time) => time.toLocaleDateString("sv", { timeZone: settings.timezone });
+
+/** The first day on which anything can end and still be in force now. */
+export const tomorrow = () => new Date(Date.parse(dayOf(new Date())) + 86_400_000).toISOString().slice(0, 10);
 
 /** @type {(visibility: string) => string} */
 export const visibilityLabel = (visibility) =>
@@ -74,7 +89,11 @@ export function badges(fields) {
   const label = visibility && visibilityLabel(visibility);
   return [
     label && badge(visibility, lease && !embargo ? `${label} until ${day(lease)}` : label),
-    embargo && badge("embargo", `Embargoed until ${day(embargo)}`),
+    embargo &&
+      badge(
+        "embargo",
+        `Embargoed until ${day(settings.embargo_includes_last_day ? embargo.replace("T00:00:00Z", "") : embargo)}`,
+      ),
   ];
 }
 

@@ -3,7 +3,8 @@
 
     STACKGATE_KEY=... push_access.py http://127.0.0.1:8700 outbox.jsonl
 
-The repository appends a line of {"id", "access", "reason"} to the outbox for each change. The key needs the `index` scope.
+The repository appends a line of {"id", "access", "reason"} to the outbox for each change.
+The key needs the `index` scope.
 """
 
 import json
@@ -22,7 +23,11 @@ ATTEMPTS = 6
 def push(url: str, key: str, lines: list[bytes]) -> list[str]:
     """Gives the refusals. On return, every other change is on disk and in force."""
     # With skip_bad, one bad line does not hold up the revocations behind it.
-    request = urllib.request.Request(f"{url}/v1/access?skip_bad=true", b"".join(lines), {"Authorization": f"Bearer {key}"})
+    request = urllib.request.Request(
+        f"{url}/v1/access?skip_bad=true",
+        b"".join(lines),
+        {"Authorization": f"Bearer {key}"},
+    )
     for attempt in range(1, ATTEMPTS + 1):
         try:
             with urllib.request.urlopen(request, timeout=300) as response:
@@ -41,10 +46,13 @@ def push(url: str, key: str, lines: list[bytes]) -> list[str]:
 
 
 def main(url: str, key: str, outbox: Path) -> int:
-    bookmark = outbox.with_suffix(".position")
-    refused = 0
+    bookmark, refused = outbox.with_suffix(".position"), 0
+    # The last line sent is kept with the position, to tell whether this is still the same file.
+    position, last = json.loads(bookmark.read_text()) if bookmark.exists() else (0, "")
     with outbox.open("rb") as changes:
-        changes.seek(position := int(bookmark.read_text()) if bookmark.exists() else 0)
+        changes.seek(position - len(last) // 2)
+        if changes.read(len(last) // 2).hex() != last:
+            sys.exit(f"{outbox} has been replaced or cut short; delete {bookmark} to send all of it")
         # A last line with no end is still being written.
         while lines := [line for line in islice(changes, BATCH_LINES) if line.endswith(b"\n")]:
             for refusal in push(url, key, lines):
@@ -52,7 +60,7 @@ def main(url: str, key: str, outbox: Path) -> int:
                 refused += 1
             position += sum(map(len, lines))
             draft = bookmark.with_suffix(".new")
-            draft.write_text(str(position))
+            draft.write_text(json.dumps([position, lines[-1].hex()]))
             draft.replace(bookmark)
             changes.seek(position)
     return 1 if refused else 0

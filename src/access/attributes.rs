@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::wording::quoted;
 
-const MAIL_ATTRIBUTE: &str = "mail";
+pub(crate) const MAIL_ATTRIBUTE: &str = "mail";
 /// A container's manager can write a pattern, and every signed-in search then runs it.
 const LARGEST_COMPILED_PATTERN: usize = 256 << 10;
 

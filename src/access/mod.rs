@@ -30,7 +30,7 @@ mod template;
 mod template_json;
 mod time;
 
-pub(crate) use attributes::{DomainPattern, checked_domain};
+pub(crate) use attributes::{DomainPattern, MAIL_ATTRIBUTE, checked_domain};
 pub(crate) use dated_field::{DatedField, Part as DatedPart};
 pub(crate) use evaluate::{Holding, Obstacle, Source, When};
 pub(crate) use flat::{FlatField, Spelling};

@@ -14,10 +14,12 @@ mod profile;
 mod reindex;
 mod remote;
 mod search;
+mod secrets;
 mod serve;
 mod solr;
 mod table;
 mod target;
+mod upcoming;
 mod upkeep;
 mod who;
 
@@ -66,7 +68,7 @@ enum Command {
     /// Show why a caller holds each permission on a document, or what withholds it
     Explain(explain::Arguments),
     /// List the embargoes, leases and grants that end soon
-    Upcoming(upkeep::UpcomingArguments),
+    Upcoming(upcoming::Arguments),
     /// Bring existing works up to their permission template
     Reindex(reindex::Arguments),
     /// Make the indexes again from the store. A server reads its configuration afresh, and keeps answering
@@ -123,7 +125,7 @@ pub fn main() -> ExitCode {
         Command::Profile(arguments) => profile::run(&arguments).map(|()| ExitCode::SUCCESS),
         Command::Verify(target) => upkeep::verify(&target, &settings),
         Command::Rebuild(target) => upkeep::rebuild(&target, &settings).map(|()| ExitCode::SUCCESS),
-        Command::Upcoming(arguments) => upkeep::upcoming(&arguments, &settings).map(|()| ExitCode::SUCCESS),
+        Command::Upcoming(arguments) => upcoming::run(&arguments, &settings).map(|()| ExitCode::SUCCESS),
         Command::Reindex(arguments) => reindex::run(&arguments, &settings).map(|()| ExitCode::SUCCESS),
         Command::Explain(arguments) => explain::run(&arguments, &settings).map(|()| ExitCode::SUCCESS),
         Command::Demo(arguments) => demo::run(&arguments, &settings).map(|()| ExitCode::SUCCESS),

@@ -9,7 +9,7 @@ use serde::de::DeserializeOwned;
 use serde_json::Value;
 use ureq::http::{Method, Request};
 
-use super::serve::{ADMIN_KEY_VARIABLE, key_from_environment, key_from_file};
+use super::secrets::{ADMIN_KEY_VARIABLE, key_from_environment, key_from_file};
 use crate::error::{Error, ErrorCode, Result};
 use crate::sign_in::source::{Location, Source};
 use crate::sign_in::tls;

@@ -1,23 +1,19 @@
-//! `stackgate serve`, and the admin key.
+//! `stackgate serve`
 
-use std::io::Write;
 use std::net::TcpListener;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
 
+use super::secrets::{ADMIN_KEY_VARIABLE, generated_key, key_from_environment};
 use super::target::{self, DEFAULT_DATA};
 use super::{Settings, note, print};
 use crate::engine::gateway;
-use crate::error::{Error, ErrorCode, Result};
+use crate::error::{Error, Result};
 use crate::http::Server;
-use crate::identity::new_secret;
-use crate::{Caller, Config, SearchRequest, Stackgate, http, private_files};
+use crate::{Caller, Config, SearchRequest, Stackgate, http};
 
 pub(super) const DEFAULT_LISTEN: &str = "127.0.0.1:8700";
-pub(super) const ADMIN_KEY_VARIABLE: &str = "STACKGATE_ADMIN_KEY";
-const ADMIN_KEY_FILE: &str = "admin.key";
-
 #[derive(Args)]
 pub(super) struct Arguments {
     /// The data directory
@@ -69,43 +65,4 @@ fn prepared(settings: &Settings) -> Result<Config> {
 
 pub(super) fn listen(address: &str) -> Result<TcpListener> {
     TcpListener::bind(address).map_err(|cause| Error::io(cause).at(format!("cannot listen on {address}")))
-}
-
-pub(super) fn key_from_environment(variable: &str) -> Result<Option<String>> {
-    std::env::var_os(variable)
-        .map(|given| checked_key(given.to_str().unwrap_or_default()).map_err(|error| error.at(variable)))
-        .transpose()
-}
-
-pub(super) fn key_from_file(path: &Path) -> Result<String> {
-    crate::text_file::read_text(path)
-        .map_err(Error::io)
-        .and_then(|text| checked_key(&text))
-        .map_err(|error| error.at(path.display()))
-}
-
-fn checked_key(text: &str) -> Result<String> {
-    let key = text.trim();
-    match key.is_empty() || key.contains(char::is_control) {
-        true => Err(ErrorCode::BadConfig.because("expected a key, on one line")),
-        false => Ok(key.to_owned()),
-    }
-}
-
-fn generated_key(data: &Path) -> Result<String> {
-    let path = data.join(ADMIN_KEY_FILE);
-    if !path.exists() {
-        let key = new_secret()?;
-        // Renamed into place, so that a crash cannot leave half a key.
-        let draft = path.with_extension("key.new");
-        let save = || {
-            let mut file = private_files::open(&draft)?;
-            writeln!(file, "{key}")?;
-            file.sync_all()?;
-            std::fs::rename(&draft, &path)
-        };
-        save().map_err(|cause| Error::io(cause).at(path.display()))?;
-    }
-    note(&format!("The admin key is in {}", path.display()));
-    key_from_file(&path)
 }

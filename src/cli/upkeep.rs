@@ -1,59 +1,15 @@
-//! `stackgate upcoming`, `rebuild` and `verify`
+//! `stackgate rebuild` and `verify`
 
 use std::process::ExitCode;
 use std::time::Duration;
 
-use clap::Args;
 use indicatif::{ProgressBar, ProgressFinish};
-use serde_json::json;
 use ureq::http::Method;
 
 use super::target::{Destination, Target};
-use super::who::At;
-use super::{Settings, counted, print, print_json, table};
+use super::{Settings, counted, print, table};
 use crate::error::Result;
-use crate::http::DEFAULT_UPCOMING_DAYS;
-use crate::{Caller, Upcoming, Verification};
-
-#[derive(Args)]
-pub(super) struct UpcomingArguments {
-    /// How far ahead to look
-    #[arg(long, value_name = "N", default_value_t = DEFAULT_UPCOMING_DAYS)]
-    days: u32,
-    /// Print the answer that the HTTP route gives
-    #[arg(long)]
-    json: bool,
-    #[command(flatten)]
-    at: At,
-    #[command(flatten)]
-    target: Target,
-}
-
-pub(super) fn upcoming(
-    UpcomingArguments { days, json, at, target }: &UpcomingArguments,
-    settings: &Settings,
-) -> Result<()> {
-    let config = settings.load()?;
-    let operator = at.applied_to(Caller::administrator(), &config);
-    let upcoming: Vec<Upcoming> = match target.existing(config)? {
-        Destination::Own(gate) => gate.upcoming(&operator, *days)?,
-        Destination::Server(remote) => remote.call_for(
-            "upcoming",
-            Method::GET,
-            &format!("/v1/upcoming?days={days}"),
-            at.header().as_slice(),
-            &[],
-        )?,
-    };
-    if *json {
-        return print_json(&json!({"upcoming": upcoming}));
-    }
-    if upcoming.is_empty() {
-        return print(&format!("Nothing opens or closes in the next {}", counted((*days).into(), "day", "days")));
-    }
-    let rows = upcoming.into_iter().map(|each| [each.at, each.id, each.what, each.effect, each.detail]);
-    print(&table::with_headings(["WHEN", "ID", "WHAT ENDS", "EFFECT", "CHANGE"], rows))
-}
+use crate::{Caller, Verification};
 
 pub(super) fn rebuild(target: &Target, settings: &Settings) -> Result<()> {
     let (config, spinner) = (settings.load()?, spinner("rebuilding"));

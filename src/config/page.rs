@@ -9,7 +9,7 @@ use crate::fields::FieldSchema;
 use crate::wording::quoted;
 
 /// Those that the profiles' repositories usually have. One that no visible document has is not shown.
-const USUAL_FACETS: [&str; 16] = [
+const USUAL_FACETS: [&str; 18] = [
     "resource_type_ssim",
     "resource_type_sim",
     "human_readable_resource_type_sim",
@@ -17,6 +17,8 @@ const USUAL_FACETS: [&str; 16] = [
     "gbl_resourceClass_sm",
     "metadata.resource_type.id",
     "dvObjectType",
+    "member_of_collections_ssim",
+    "combined_subject_ssim",
     "subject_sim",
     "subject_ssim",
     "dct_subject_sm",

@@ -1,18 +1,17 @@
-//! The routes for one document's access and template, and for groups.
+//! The routes for one document's access and template.
 
 use axum::body::Body;
 use axum::http::HeaderMap;
 use axum::http::header::{ETAG, IF_MATCH};
 use axum::response::{IntoResponse, Response};
-use serde_json::{Value, json};
+use serde_json::Value;
 
 use super::exchange::{Exchange, Id};
-use super::parameters::refuse;
 use super::problem::{Answer, json, no_content, with_warnings};
 use crate::Batch;
 use crate::access::{Access, Template};
 use crate::error::Result;
-use crate::service::{no_such_group, version_of};
+use crate::service::version_of;
 
 /// Something of a document's that can be read, and written with `If-Match`.
 struct Resource {
@@ -84,46 +83,4 @@ async fn change(mut exchange: Exchange, id: String, headers: &HeaderMap, body: B
 fn versioned(shown: Value, warnings: Vec<String>) -> Result<Response> {
     let version = format!("\"{}\"", version_of(&shown));
     Ok(([(ETAG, version)], json(&with_warnings(shown, warnings))?).into_response())
-}
-
-pub(super) async fn groups(mut exchange: Exchange) -> Answer {
-    exchange.credential.check_is_identified()?;
-    let container = exchange.parameters.one("container")?;
-    exchange.answer(move |gate, caller| json(&json!({"groups": gate.groups(caller, container.as_deref())?}))).await
-}
-
-pub(super) async fn group(mut exchange: Exchange, Id(name): Id) -> Answer {
-    exchange.credential.check_is_identified()?;
-    let container = exchange.parameters.one("container")?;
-    exchange
-        .answer(move |gate, caller| {
-            json(gate.groups(caller, container.as_deref())?.get(&name).ok_or_else(|| no_such_group(&name))?)
-        })
-        .await
-}
-
-pub(super) async fn put_group(mut exchange: Exchange, Id(name): Id, body: Body) -> Answer {
-    let mut definition = exchange.object(body).await?;
-    if let Some(container) = definition.as_object_mut().and_then(|keys| keys.shift_remove("container")) {
-        // An empty list would name no container, and so make the group global.
-        let container = container.as_str().ok_or_else(|| refuse("container", "expected a document's id"))?;
-        exchange.parameters.add_json(&json!({"container": container}))?;
-    }
-    let container = exchange.parameters.one("container")?;
-    exchange
-        .answer(move |gate, caller| {
-            let written = gate.write(caller, |batch| batch.set_group(&name, container.as_deref(), &definition))?;
-            json(&with_warnings(definition, written.warnings))
-        })
-        .await
-}
-
-pub(super) async fn delete_group(mut exchange: Exchange, Id(name): Id) -> Answer {
-    exchange.credential.check_is_identified()?;
-    let container = exchange.parameters.one("container")?;
-    exchange
-        .answer(move |gate, caller| {
-            gate.write(caller, |batch| batch.delete_group(&name, container.as_deref())).map(|_| no_content())
-        })
-        .await
 }

@@ -1,9 +1,10 @@
-//! The routes for the audit trail, and its form as CSV.
+//! The routes for the audit trail.
 
 use axum::http::header::CONTENT_TYPE;
 use axum::response::IntoResponse;
-use serde_json::{Value, json};
+use serde_json::json;
 
+use super::audit_csv::{CSV_HEADER, csv_row};
 use super::exchange::{Exchange, Id};
 use super::parameters::{Parameters, refuse};
 use super::problem::{Answer, json};
@@ -14,10 +15,6 @@ use crate::service::AuditQuery;
 
 const DEFAULT_LIMIT: usize = 1000;
 const CURSOR_HEADER: &str = "x-next-cursor";
-/// The mark makes Excel read the file as UTF-8.
-pub(crate) const CSV_HEADER: &str =
-    "\u{feff}at,user,key,login,address,request,action,kind,name,changes,reason,before,after\r\n";
-
 pub(super) async fn all(mut exchange: Exchange) -> Answer {
     exchange.credential.check_is_identified()?;
     let (rules, parameters) = (exchange.rules(), &mut exchange.parameters);
@@ -61,46 +58,4 @@ fn limit(parameters: &mut Parameters, rules: &Rules) -> Result<usize> {
         parameters.parsed("limit", "a whole number, 1 or more", |text| text.parse().ok().filter(|limit| *limit > 0))?;
     rules.limits.rows.check(given.unwrap_or(0), "at most", "entries").map_err(|cause| refuse("limit", cause))?;
     Ok(given.unwrap_or(DEFAULT_LIMIT))
-}
-
-pub(crate) fn csv_row(entry: &Value) -> String {
-    let (by, changes) = (&entry["by"], crate::fields::value::each(&entry["changes"]).filter_map(Value::as_str));
-    let changes = Vec::from_iter(changes).join("\n").into();
-    let cells = [
-        &entry["at"],
-        &by["user"],
-        &by["key"],
-        &by["login"],
-        &by["address"],
-        &by["request"],
-        &entry["action"],
-        &entry["kind"],
-        &entry["name"],
-        &changes,
-        &entry["reason"],
-        &entry["before"],
-        &entry["after"],
-    ];
-    let text = |value: &Value| match value {
-        Value::Null => String::new(),
-        Value::String(text) => cell(text),
-        other => cell(&other.to_string()),
-    };
-    cells.map(text).join(",") + "\r\n"
-}
-
-/// An apostrophe goes before whatever could start a formula. A spreadsheet that splits at other marks than ours
-/// can start a cell after any of them, so it goes there too.
-fn cell(text: &str) -> String {
-    let (mut safe, mut could_start) = (String::from('"'), true);
-    for character in text.chars() {
-        if could_start && "=+-@＝＋－＠".contains(character) {
-            safe.push('\'');
-        }
-        let is_unseen = character.is_whitespace() || character.is_control() || "\"\u{feff}\u{200b}".contains(character);
-        could_start = ",;\t\r\n".contains(character) || (could_start && is_unseen);
-        safe.extend((character == '"').then_some('"'));
-        safe.push(character);
-    }
-    safe + "\""
 }

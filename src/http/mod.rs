@@ -4,6 +4,7 @@ mod access;
 mod address;
 mod admission;
 mod audit;
+mod audit_csv;
 mod body;
 pub(crate) mod bulk;
 mod connections;
@@ -12,6 +13,7 @@ mod cors;
 mod credentials;
 mod exchange;
 mod failures;
+mod groups;
 mod keys;
 mod metrics;
 mod observe;
@@ -32,7 +34,8 @@ mod writes;
 
 use std::sync::Arc;
 
-pub(crate) use audit::{CSV_HEADER, audit_query, csv_row};
+pub(crate) use audit::audit_query;
+pub(crate) use audit_csv::{CSV_HEADER, csv_row};
 pub(crate) use credentials::AT_HEADER;
 pub(crate) use operations::DEFAULT_UPCOMING_DAYS;
 pub(crate) use parameters::Parameters;

@@ -79,11 +79,12 @@ pub(super) async fn settings(
         ("facets", json!(rules.page.facets)),
         ("visibilities", rules.policy.visibilities().map(|(name, _)| name).collect()),
         ("timezone", json!(rules.policy.calendar.zone.name())),
+        ("embargo_includes_last_day", json!(rules.policy.calendar.embargo_includes_last_day)),
         ("demo", json!(server.demo.as_ref().filter(|_| is_at_this_machine(peer.ip(), &headers)))),
     ]))?)
 }
 
-/// Not through a proxy, nor from another site's page, nor by a name that its owner has pointed at loopback.
+/// Not through a proxy that says so, nor from another site's page, nor by a name that its owner has pointed at loopback.
 fn is_at_this_machine(peer: IpAddr, headers: &HeaderMap) -> bool {
     let host = headers.get(HOST).and_then(|host| host.to_str().ok()).unwrap_or_default();
     let names_loopback =

@@ -9,7 +9,8 @@ use axum::routing::{any, delete, get, post};
 
 use super::problem::Problem;
 use super::{
-    Server, access, audit, copies, keys, metrics, observe, operations, page, reads, roles, sharing, solr, writes,
+    Server, access, audit, copies, groups, keys, metrics, observe, operations, page, reads, roles, sharing, solr,
+    writes,
 };
 use crate::error::ErrorCode;
 
@@ -46,8 +47,8 @@ pub(super) fn router(server: Arc<Server>) -> Router {
         .route("/v1/documents/{id}/requests/{request}/decline", post(sharing::decline))
         .route("/v1/requests", get(sharing::all_requests))
         .route("/v1/access", post(writes::change_many))
-        .route("/v1/groups", get(access::groups))
-        .route("/v1/groups/{id}", get(access::group).put(access::put_group).delete(access::delete_group))
+        .route("/v1/groups", get(groups::list))
+        .route("/v1/groups/{id}", get(groups::get).put(groups::put).delete(groups::delete))
         .route("/v1/roles", get(roles::list))
         .route("/v1/roles/{id}", get(roles::get).put(roles::put).delete(roles::delete))
         .route("/v1/reindex", get(operations::stale).post(operations::reindex))

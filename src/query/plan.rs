@@ -14,7 +14,7 @@ use crate::wording::quoted;
 
 const DEFAULT_LIMIT: usize = 10;
 const DEFAULT_FACET_LIMIT: usize = 100;
-const MOST_OF_EACH: usize = 256;
+pub(crate) const MOST_OF_EACH: usize = 256;
 const MOST_SUGGEST_WORDS: usize = 32;
 
 #[derive(Debug)]

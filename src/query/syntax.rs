@@ -9,7 +9,7 @@ use crate::config::{Limits, Rules};
 use crate::error::{Error, ErrorCode, Result};
 use crate::fields::{Field, FieldKind, FieldSchema};
 
-const LARGEST_BOOST: f32 = 1e6;
+pub(crate) const LARGEST_BOOST: f32 = 1e6;
 const OR: [&str; 2] = ["OR", "||"];
 const AND: [&str; 2] = ["AND", "&&"];
 

@@ -285,6 +285,7 @@ pub(super) struct PageSettings {
     facets: Vec<String>,
     visibilities: Vec<String>,
     timezone: String,
+    embargo_includes_last_day: bool,
 }
 
 /// RFC 9457. `code` is stable, and `detail` gives the place and the cause.

@@ -68,6 +68,13 @@ pub struct Batch<'a, 'write> {
 }
 
 impl Batch<'_, '_> {
+    /// For the audit trail's entries of the changes that follow.
+    pub(crate) fn because(&mut self, reason: Option<&str>) -> Result<()> {
+        reason.map(crate::identity::check_reason).transpose()?;
+        self.transaction.reason = reason.map(str::to_owned);
+        Ok(())
+    }
+
     /// Adds or replaces a document, its access included: one with no access data is private.
     pub fn put(&mut self, document: Value) -> Result<()> {
         self.put_or_load(document, false)

@@ -9,6 +9,7 @@ mod audited;
 mod batch;
 mod callers;
 mod delete_many;
+mod dry_run;
 mod expected_versions;
 mod explain;
 mod export;

@@ -1,39 +1,10 @@
-//! Changing access as a spreadsheet's row says, and trying changes without making them.
+//! Changing access as a spreadsheet's row says.
 
-use serde_json::{Value, json};
+use serde_json::Value;
 
-use super::Stackgate;
-use super::answer::Written;
-use super::audit::sides_of;
 use super::batch::Batch;
 use crate::access::{AccessPatch, Holders};
 use crate::error::{ErrorCode, Result};
-use crate::identity::Caller;
-
-impl Stackgate {
-    /// As [`Self::write`], with a list of `{"id", "changes"}`. A dry run is checked in full, and then undone.
-    pub(crate) fn write_and_list(
-        &self,
-        caller: &Caller,
-        is_dry_run: bool,
-        changes: impl FnOnce(&mut Batch<'_, '_>) -> Result<()>,
-    ) -> Result<(Written, Vec<Value>)> {
-        let (mut listed, mut tried) = (Vec::new(), None);
-        let written = self.write(caller, |batch| {
-            batch.transaction.listed = Some(Vec::new());
-            changes(batch)?;
-            for change in batch.transaction.listed.take().into_iter().flatten() {
-                listed.push(json!({"id": change.name, "changes": sides_of(&change)?.lines()}));
-            }
-            if is_dry_run {
-                tried = Some(batch.outcome()?);
-                return Err(ErrorCode::Conflict.because("a dry run is never stored"));
-            }
-            Ok(())
-        });
-        Ok((tried.map_or(written, Ok)?, listed))
-    }
-}
 
 impl Batch<'_, '_> {
     /// Applies a patch, and then makes each flat field of `holders` list just the names given.
@@ -56,13 +27,6 @@ impl Batch<'_, '_> {
         })?;
         let warnings = holders.others(changed.lineage(self.author.reading.when()));
         warnings.into_iter().for_each(|warning| self.warn(format!("{} {warning}", crate::document::place(id))));
-        Ok(())
-    }
-
-    /// For the audit trail's entries of the changes that follow.
-    pub(crate) fn because(&mut self, reason: Option<&str>) -> Result<()> {
-        reason.map(crate::identity::check_reason).transpose()?;
-        self.transaction.reason = reason.map(str::to_owned);
         Ok(())
     }
 }

@@ -12,6 +12,7 @@ use super::select::facets::{checked, whole_match};
 use super::{Params, Sections};
 use crate::error::Result;
 use crate::fields::{FieldKind, ID_FIELD};
+use crate::query::MOST_OF_EACH;
 use crate::query::{Facet, Plan, Query, SortBy, SortKey, ValueCounts, ValueOrder, ValueTest};
 use crate::wording::unknown;
 use crate::{Caller, Stackgate};
@@ -20,7 +21,6 @@ const DEFAULT_TERMS: i64 = 10;
 const DEFAULT_SUGGESTIONS: usize = 5;
 const DEFAULT_SUGGESTER: &str = "mySuggester";
 const LONGEST_SUGGEST_TEXT: usize = 4096;
-const MOST_OF_EACH: usize = 256;
 
 fn section(name: &str, content: Value) -> Sections {
     Sections::from_iter([(name.to_owned(), content)])

@@ -8,7 +8,8 @@ use clap::Args;
 use serde_json::{Value, json};
 
 use super::search::as_table;
-use super::serve::{ADMIN_KEY_VARIABLE, DEFAULT_LISTEN, key_from_environment, listen};
+use super::secrets::{ADMIN_KEY_VARIABLE, key_from_environment};
+use super::serve::{DEFAULT_LISTEN, listen};
 use super::{Settings, print};
 use crate::error::{Error, Result};
 use crate::http::Server;

@@ -1,5 +1,6 @@
 //! Spreadsheets saved as CSV or TSV: each row as a document, or as a change of access.
 
+mod cells;
 mod columns;
 mod dates;
 mod rows;
@@ -7,16 +8,14 @@ mod terms;
 
 use std::collections::HashMap;
 
-use chrono_tz::Tz;
 use serde_json::{Map, Value};
 
 pub(super) use rows::{Rows, find_header};
 
 use super::{InputError, Record};
 use crate::access::ACCESS_KEY;
-use crate::access::{AgentKind, DatedField, DatedPart, READING_ROLES};
 use crate::config::Rules;
-use crate::fields::{Field, FieldKind, FieldUse, ID_FIELD, value};
+use crate::fields::{FieldUse, ID_FIELD};
 use crate::wording::quoted;
 use columns::Column;
 use rows::Row;
@@ -150,7 +149,7 @@ impl<'a> Table<'a> {
                     let into = if matches!(field.used_as, FieldUse::Holders(_)) { &mut holders } else { &mut fields };
                     let heading = self.headings.get(position).map_or("", String::as_str);
                     terms.has_solrs_date |= field.name == heading && field.name == EMBARGO_DATE;
-                    self.read_cell(field, cell, into, &mut terms)
+                    cells::read(self.rules, field, cell, into, &mut terms)
                         .map_err(|cause| format!("column {}: {cause}", quoted(heading)))?;
                 }
                 Some(Column::Reason) => _ = fields.insert(columns::REASON.to_owned(), cell.as_str().into()),
@@ -182,94 +181,8 @@ impl<'a> Table<'a> {
         fields.extend([("patch".to_owned(), keys.into()), ("holders".to_owned(), holders.into())]);
         Ok(fields)
     }
-
-    fn read_cell(
-        &self,
-        field: &Field,
-        cell: &str,
-        fields: &mut Map<String, Value>,
-        terms: &mut Terms,
-    ) -> Result<(), String> {
-        let policy = &self.rules.policy;
-        let cell = match policy.names.meaning(&field.name).and(policy.names.visibility(cell)) {
-            // In the repository's own column its own names come first: its `restricted` need not be ours.
-            Some(_) if field.name != crate::access::VISIBILITY_FIELD => policy.names.visibility(cell).unwrap_or(cell),
-            _ => cell,
-        };
-        let values = match &field.used_as {
-            FieldUse::Visibility => return terms.label(cell, policy),
-            FieldUse::Dated(DatedField(kind, DatedPart::Date)) => {
-                let until =
-                    (!terms::clears(cell)).then(|| dates::read(cell, self.rules.date_order, policy.calendar.zone));
-                return terms.date(*kind, until.transpose()?);
-            }
-            FieldUse::Dated(dated) if !dated.is_history() => return terms.period_label(*dated, cell, policy),
-            FieldUse::Holders(_) if cell.eq_ignore_ascii_case("n/a") => {
-                return Err("`n/a` could mean nobody or no change; write `none`, or leave it blank".to_owned());
-            }
-            _ if field.name == "score" && cell.parse::<f64>().is_err() => {
-                return Err("this is Solr's name for relevance, which is not stored; rename it".to_owned());
-            }
-            FieldUse::Holders(flat) => {
-                let reads = flat.kind == AgentKind::Group
-                    && !flat.is_inheritable
-                    && READING_ROLES.contains(&flat.role.as_str());
-                let listed = names(cell).filter(|_| !terms::clears(cell));
-                listed
-                    .filter(|name| !(reads && terms.takes_audience(policy.names.of_agent(flat.kind, name))))
-                    .map(Value::from)
-                    .collect()
-            }
-            _ if field.name == ID_FIELD && is_rounded(cell) => {
-                return Err(format!("a spreadsheet has rounded the id to {}; format the column as text", quoted(cell)));
-            }
-            _ if field.multiple => {
-                let parts = cell.split('|').map(str::trim).filter(|part| !["", "~"].contains(part));
-                parts
-                    .take(self.rules.limits.values.most + 1)
-                    .map(|part| self.typed(field, part))
-                    .collect::<Result<_, _>>()?
-            }
-            _ => vec![self.typed(field, cell)?],
-        };
-        self.rules.limits.values.check(values.len(), "a cell can hold at most", "values")?;
-        let is_list = field.is_access() || (field.multiple && field.kind != FieldKind::Untyped);
-        let given = fields.entry(&field.name).or_insert(if is_list { Value::Array(Vec::new()) } else { Value::Null });
-        values.into_iter().for_each(|value| super::xml::append(given, value));
-        Ok(())
-    }
-
-    /// Only a field's type makes a cell anything but text, so leading zeros stay.
-    fn typed(&self, field: &Field, text: &str) -> Result<Value, String> {
-        let typed = match field.kind {
-            FieldKind::Integer | FieldKind::Float => text.parse().ok().map(Value::Number),
-            FieldKind::Boolean => match text.to_lowercase().as_str() {
-                "yes" | "y" => Some(true.into()),
-                "no" | "n" => Some(false.into()),
-                other => value::boolean(other).map(Value::from),
-            },
-            FieldKind::Date if value::span(field.kind, text).is_err() => {
-                Some(dates::read(text, self.rules.date_order, Tz::UTC)?.to_string().into())
-            }
-            _ => None,
-        };
-        Ok(typed.unwrap_or_else(|| text.into()))
-    }
 }
 
 fn disagreement(other_line: u64) -> String {
     format!("line {other_line} has the same id and says something else; keep one of them")
-}
-
-/// A comma parts names only where nothing else does, and never in a directory's `cn=staff,ou=groups`.
-fn names(cell: &str) -> impl Iterator<Item = &str> {
-    const MARKS: [char; 3] = ['|', ';', '\n'];
-    let parts_at_commas = !cell.contains(MARKS) && !cell.contains('=');
-    let names = cell.split(move |each| MARKS.contains(&each) || (parts_at_commas && each == ','));
-    names.map(str::trim).filter(|name| !name.is_empty())
-}
-
-/// As in `1.23457E+11`.
-fn is_rounded(id: &str) -> bool {
-    id.contains("E+") && id.replace(',', ".").parse::<f64>().is_ok()
 }

@@ -2,6 +2,7 @@
 
 use serde_json::{Map, Value};
 
+use crate::access::MAIL_ATTRIBUTE;
 use crate::error::{Error, Result};
 use crate::identity::Caller;
 use crate::sign_in::{Prefixes, refuse};
@@ -10,7 +11,6 @@ use crate::wording::quoted;
 type Claims = Map<String, Value>;
 
 const MAIL_CLAIM: &str = "email";
-const MAIL_ATTRIBUTE: &str = "mail";
 
 #[derive(Debug)]
 pub(crate) struct ClaimNames {

@@ -4,10 +4,9 @@ use serde_json::{Map, Value};
 
 use crate::document::{Amendment, FieldEdit, Operation, place, read_id};
 use crate::error::{Error, ErrorCode, Result};
+pub(super) use crate::fields::VERSION_FIELD;
 use crate::fields::{ID_FIELD, value};
 use crate::wording::{described, quoted, unknown};
-
-pub(super) const VERSION_FIELD: &str = "_version_";
 
 const OPERATIONS: [(&str, Operation); 6] = [
     ("set", Operation::Set),
@@ -55,6 +54,8 @@ pub(super) fn no_children() -> Error {
 pub(super) fn no_rollback() -> Error {
     refuse("`rollback` is not supported: every write is committed before it is answered")
 }
+
+pub(super) const COMMANDS: [&str; 4] = ["add", "delete", "commit", "optimize"];
 
 pub(super) fn no_duplicates() -> Error {
     refuse("`overwrite=false` is not supported: an id names one document; use `_version_=-1` to keep an existing one")

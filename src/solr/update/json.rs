@@ -6,7 +6,7 @@ use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 use serde_json::{Map, Value};
 
-use super::command::{self, Action, Change, Command, Draft, no_children, no_duplicates, no_rollback, refuse};
+use super::command::{self, Action, COMMANDS, Change, Command, Draft, no_children, no_duplicates, no_rollback, refuse};
 use crate::access::ACCESS_KEY;
 use crate::config::Limits;
 use crate::document::{FieldEdit, read_id};
@@ -15,7 +15,6 @@ use crate::fields::value;
 use crate::json::into_object;
 use crate::wording::{described, quoted, unknown};
 
-const COMMANDS: [&str; 4] = ["add", "delete", "commit", "optimize"];
 const CHILDREN: &str = "_childDocuments_";
 /// Solr 9 reads an index-time boost, and ignores it.
 const BOOST: &str = "boost";

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use serde_json::Value;
 
-use super::command::{self, Action, Change, Command, Draft, no_children, no_duplicates, no_rollback, refuse};
+use super::command::{self, Action, COMMANDS, Change, Command, Draft, no_children, no_duplicates, no_rollback, refuse};
 use crate::config::Limits;
 use crate::document::{FieldEdit, Operation};
 use crate::error::{Error, Result};
@@ -12,7 +12,6 @@ use crate::input::xml::{self, Element, append};
 use crate::solr::params::flag;
 use crate::wording::{quoted, unknown};
 
-const COMMANDS: [&str; 4] = ["add", "delete", "commit", "optimize"];
 const FIELD_ATTRIBUTES: [&str; 4] = ["name", "update", "null", "boost"];
 
 pub(super) fn commands(text: &str, limits: &Limits) -> Result<Vec<Command>> {

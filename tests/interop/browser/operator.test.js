@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
+import { fileURLToPath } from "node:url";
 import { asAdmin, guestFinds, inspect, KEY, press, region, sees, start, visit } from "./support.js";
 
 const holds = async (url, user, id, groups = "") => {
@@ -90,7 +91,7 @@ test("grants, embargoes and links are edited, and are in force at once", async (
   await sees(holders, "User bob");
   assert.equal(await holds(url, "bob", "papers-02"), true);
   await press(holders, "Remove read from User bob");
-  await sees(page, "has lost this grant");
+  await sees(page, "has no grant of read");
   assert.equal(await holds(url, "bob", "papers-02"), false);
 
   await links.getByLabel("For whom").fill("An examiner");
@@ -171,4 +172,44 @@ test("the calendar has what opens and what closes", async (t) => {
   await sees(page, "Nothing that you manage ends");
   await page.goBack();
   await sees(page, "keeps barnacles off");
+});
+
+test("a slip in a form opens nothing, and a second grant takes the place of the first", async (t) => {
+  const { url } = await start(t, "serve");
+  const grants = [
+    { user: "bob", role: "read", applies: "here" },
+    { group: "cn=staff,ou=groups", role: "read" },
+  ];
+  await asAdmin(url, "/v1/documents", {
+    id: "a",
+    access: { visibility: "open", embargo: { until: "2999-06-01" }, grants },
+  });
+  const page = await visit(t, `${url}/?view=compare&user=eve&groups=cn%3Dstaff,ou%3Dgroups`);
+  await page.getByLabel("Admin key").fill(KEY);
+  await press(page, "Sign in");
+  await sees(page, "Only this caller");
+  await page.goto(`${url}/?record=a`);
+  const [holders, visibility] = ["Who holds what", "Visibility and embargo"].map((name) => region(page, name));
+  await press(visibility, "Save");
+  await sees(visibility, "Nothing differs");
+  await visibility.getByLabel("Embargo until").fill("0028-06-01");
+  await press(visibility, "Save");
+  await sees(visibility, "would already have ended");
+  assert.equal(await guestFinds(url, "a"), false);
+
+  await sees(holders.locator("li", { hasText: "User bob" }), "this record only");
+  await holders.getByLabel("Name").fill("bob");
+  await holders.getByLabel("Until").fill("2998-01-01");
+  await press(holders, "Grant");
+  await sees(page, "in place of the earlier one");
+  assert.match(await holders.locator("li", { hasText: "User bob" }).textContent(), /until 1 January 2998/);
+});
+
+test("dates are told in the site's zone", async (t) => {
+  const { url } = await start(t, "serve", "--config", fileURLToPath(new URL("pacific.toml", import.meta.url)));
+  const embargoed = (id, until) => ({ id, access: { visibility: "open", embargo: { until, during: "listed" } } });
+  await asAdmin(url, "/v1/documents", [embargoed("bare", "2999-06-01"), embargoed("instant", "2999-02-01T00:00:00Z")]);
+  const page = await visit(t, url, { timezoneId: "Asia/Tokyo" });
+  await sees(page, "Embargoed until 1 June 2999");
+  await sees(page, "Embargoed until 31 January 2999");
 });

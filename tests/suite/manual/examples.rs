@@ -43,6 +43,7 @@ fn the_indexer_pushes_each_change_once_and_goes_on_past_a_bad_one() {
     assert_eq!(server.guest.sees(), ["b"]);
     push(&outbox).ok();
     assert_eq!(server.guest.sees(), NONE);
+    assert_mentions(&push(&json_lines(&[doc("a", json!({}))])).failure(), &["replaced or cut short"]);
 }
 
 #[test]

@@ -5,6 +5,7 @@ mod operands;
 use std::ops::Bound;
 
 use crate::config::Limits;
+use crate::query::LARGEST_BOOST;
 use crate::wording::quoted;
 
 #[derive(Clone, Debug)]
@@ -57,7 +58,6 @@ pub(super) enum Dialect<'a> {
 }
 
 const LONGEST_FIELD_NAME: usize = 1024;
-const LARGEST_BOOST: f32 = 1e6;
 
 pub(super) fn parse(text: &str, dialect: Dialect<'_>, limits: &Limits) -> Result<Vec<Clause>, String> {
     let mut parser = Parser { rest: text, dialect, limits, depth: 0, count: 0, within: None };
