@@ -29,7 +29,7 @@ fn a_stopped_directory_is_503_for_users_alone_until_it_is_back() {
 
     slapd.stop();
     let message = server.kill().run(&["search", "--data", "data", "--user", "ann"]).failure();
-    assert_mentions(&message, &["groups of `ann`", &slapd.url, "connecting"]);
+    assert_mentions(&message, &["a user's groups", &slapd.url, "connecting"]);
 }
 
 #[test]

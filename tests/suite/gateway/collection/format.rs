@@ -11,7 +11,11 @@ fn what_a_collection_in_format_1_stores_is_read_whole() {
     let stored = include_str!("../../fixtures/collection-format-1.jsonl").lines().map(|line| {
         let mut document: Value = serde_json::from_str(line).unwrap();
         // Solr does not store these, and a rebuild finds documents by them.
-        document["sg_marks"] = if document["sg_id"].is_string() { json!(["T", "D"]) } else { json!(["T"]) };
+        document["sg_marks"] = match &document["id"].as_str().unwrap()[..1] {
+            "d" => json!(["T", "D"]),
+            "a" => json!(["T", "A"]),
+            _ => json!(["T"]),
+        };
         document
     });
     collection.solr().send("POST", "/update?softCommit=true", json!(Vec::from_iter(stored))).ok();
@@ -33,5 +37,7 @@ fn what_a_collection_in_format_1_stores_is_read_whole() {
     assert_has(&server.admin.get("/v1/requests").ok()["requests"], json!({"user": "bob", "document": "thesis"}));
     assert_has(&server.admin.get("/v1/documents/thesis/links").ok()["links"], json!({"reason": "examiner"}));
     assert_has(&server.admin.get("/v1/keys").ok()["keys"], json!({"name": "catalogue"}));
+    assert_has(&server.admin.get("/v1/audit").ok()["entries"], json!({"name": "gone", "reason": "Accession"}));
+    assert_has(&server.admin.get("/v1/templates").ok()["templates"], json!({"template": "theses"}));
     assert_eq!(server.admin.get("/v1/verify").ok()["problems"], json!([]));
 }
