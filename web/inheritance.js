@@ -47,7 +47,7 @@ export function inheritanceFigure(path, known) {
     const gate = access?.root ? "root" : record?.fields.embargo_release_date_dtsi ? "embargo" : "open";
     const told = {
       root: "Permission root: nothing passes",
-      embargo: "Embargo: only roles that see through one pass",
+      embargo: "The embargo stops all but roles such as edit",
       open: "",
     };
     const name = isLast

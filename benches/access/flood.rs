@@ -12,8 +12,8 @@ use crate::corpus::word;
 use crate::shared::median_microseconds;
 use crate::shared::server::{Server, as_administrator, heap_kilobytes};
 
-/// Enough to keep two cores busy.
-const STEADY_CLIENTS: usize = 4;
+/// One for each of the server's workers, which gives the most that it can answer.
+const STEADY_CLIENTS: usize = 64;
 /// More than the server's default places, so that a client is always free when a request is due.
 const FLOODING_CLIENTS: usize = 800;
 const TIMES: f64 = 10.0;
@@ -38,7 +38,10 @@ fn offer(server: &Server, clients: usize, rate: Option<f64>, length: Duration) -
             let (sent, answer) = (Instant::now(), agent.get(format!("{}/v1/search?q={words}", server.url)).call());
             let status =
                 answer.and_then(|mut answer| answer.body_mut().read_to_vec().map(|_| answer.status().as_u16()));
-            answers.push((status.unwrap_or(0), sent.elapsed()));
+            // What is answered after the end would count as if it had taken no time.
+            answers.extend(
+                (started.elapsed() <= length || status.is_err()).then(|| (status.unwrap_or(0), sent.elapsed())),
+            );
         }
     };
     std::thread::scope(|scope| {
@@ -83,7 +86,7 @@ pub fn run(scratch: &Path, data: &Path, length: Duration) -> Outcome<()> {
     let before = steady("Before the flood")?;
     let (answers, revoking) = std::thread::scope(|scope| {
         let revoking = scope.spawn(|| revoke_for(&server, length));
-        (offer(&server, FLOODING_CLIENTS, Some(before * TIMES), length), revoking.join())
+        (offer(&server, FLOODING_CLIENTS, Some(before.max(1.0) * TIMES), length), revoking.join())
     });
     let answers = answers?;
     let is_shed_cleanly = answers.keys().all(|status| [200, 429, 503].contains(status));

@@ -14,6 +14,7 @@ mod search;
 mod snapshot;
 mod text;
 mod transaction;
+mod turns;
 mod verify;
 mod writer;
 
@@ -58,6 +59,7 @@ pub(crate) struct Embedded {
     /// The generation of the forest whose largest subtrees were last cached.
     prepared: AtomicU64,
     last_search: AtomicI64,
+    turns: turns::Turns,
     writer: Mutex<Writer>,
     /// Held through a rebuild or a check.
     maintenance: Mutex<()>,
@@ -84,6 +86,7 @@ impl Embedded {
             cache,
             prepared,
             last_search,
+            turns: turns::Turns::new(),
             writer,
             maintenance,
             _lock: lock,
@@ -182,7 +185,12 @@ impl Engine for Embedded {
             let at = as_of.unwrap_or_else(|| self.time());
             search(&snapshot.reading(at), &Moment { engine: self, snapshot, at })
         };
-        if run(self.searchable()?)? {
+        let is_answered = {
+            // The snapshot is taken after the wait, so that it has every write that was acknowledged meanwhile.
+            let _turn = self.turns.take();
+            run(self.searchable()?)?
+        };
+        if is_answered {
             return Ok(());
         }
         let mut writer = self.writer.lock();
