@@ -1,10 +1,13 @@
 //! Reading a request's body, within the limits on its size and its time.
 
+use std::sync::atomic::Ordering::Relaxed;
+
 use axum::body::{Body, HttpBody};
 use http_body_util::BodyExt;
 use tokio::time::timeout;
 
 use super::admission::{Room, Share};
+use super::connections::Activity;
 use super::parameters::refuse;
 use crate::config::{Limit, Limits};
 use crate::error::{ErrorCode, Result};
@@ -16,6 +19,7 @@ pub(super) async fn read(
     limits: &Limits,
     room: &Room,
     share: &mut Share,
+    activity: &Activity,
 ) -> Result<Vec<u8>> {
     let check = |bytes: usize| {
         size.check(bytes, "the body is over the limit of", "bytes").map_err(|cause| ErrorCode::TooLarge.because(cause))
@@ -30,6 +34,7 @@ pub(super) async fn read(
         loop {
             let next = timeout(limits.stall_time.time(), body.frame()).await;
             let Some(frame) = next.map_err(|_| too_slow(limits.stall_time, "the body stopped arriving for"))? else {
+                activity.has_unread_body.store(false, Relaxed);
                 return Ok(());
             };
             let part = frame.map_err(|_| refuse("body", "is cut short"))?.into_data().unwrap_or_default();

@@ -27,8 +27,8 @@ pub(super) struct Activity {
     pub is_in_a_request: AtomicBool,
     /// From when the server has all of a request. Until then it is the client that takes the time.
     pub is_being_answered: AtomicBool,
-    /// Whether the last request was refused, perhaps before its body was read.
-    pub was_refused: AtomicBool,
+    /// Whether the last request has a body that was not read to its end.
+    pub has_unread_body: AtomicBool,
     /// When it last began a request or took part of an answer, in [`Connections`]' own count.
     last_turn: AtomicU64,
     pub must_close: Notify,
@@ -149,7 +149,7 @@ impl AsyncWrite for Guarded {
         if this.lingering.is_none() {
             ready!(Pin::new(&mut this.socket).poll_shutdown(context))?;
         }
-        if !this.place.activity.was_refused.load(Relaxed) {
+        if !this.place.activity.has_unread_body.load(Relaxed) {
             return Poll::Ready(Ok(()));
         }
         let (end, pause) =

@@ -126,15 +126,15 @@ impl Exchange {
     pub(super) async fn small_body(&mut self, body: Body) -> Result<Vec<u8>> {
         let (limits, admission) = (&self.rules().limits, &self.server.admission);
         let room = if self.lane == Lane::Writes { &admission.records } else { &admission.small_bodies };
-        super::body::read(body, limits.small_body, limits, room, &mut self.share).await
+        super::body::read(body, limits.small_body, limits, room, &mut self.share, &self.observed.activity).await
     }
 
     /// A body of records. Only a caller who may write gets to send one.
     pub(super) async fn records(&mut self, body: Body) -> Result<Vec<u8>> {
         self.credential.check_is_identified()?;
         crate::service::check_writes(&self.credential.caller)?;
-        let limits = &self.rules().limits;
-        super::body::read(body, limits.body, limits, &self.server.admission.records, &mut self.share).await
+        let (limits, room) = (&self.rules().limits, &self.server.admission.records);
+        super::body::read(body, limits.body, limits, room, &mut self.share, &self.observed.activity).await
     }
 }
 

@@ -5,8 +5,9 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 
+use axum::body::HttpBody;
 use axum::extract::{ConnectInfo, MatchedPath, Request, State};
-use axum::http::header::{CACHE_CONTROL, CONTENT_SECURITY_POLICY, REFERRER_POLICY, X_CONTENT_TYPE_OPTIONS};
+use axum::http::header::{CACHE_CONTROL, CONNECTION, CONTENT_SECURITY_POLICY, REFERRER_POLICY, X_CONTENT_TYPE_OPTIONS};
 use axum::http::{HeaderValue, Method, StatusCode};
 use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
@@ -52,6 +53,7 @@ pub(super) async fn around(State(server): State<Arc<Server>>, mut request: Reque
     let (started, rules) = (Instant::now(), server.gate.engine.rules());
     let activity = request.extensions_mut().remove::<Arc<Activity>>().unwrap_or_default();
     activity.is_in_a_request.store(true, Relaxed);
+    activity.has_unread_body.store(!request.body().is_end_stream(), Relaxed);
     server.connections.note_progress(&activity);
     let observed = Arc::new(Observed { id: id_of(&request), activity, key: OnceLock::new() });
     request.extensions_mut().insert(Arc::clone(&observed));
@@ -87,6 +89,10 @@ pub(super) async fn around(State(server): State<Arc<Server>>, mut request: Reque
     headers.insert(REFERRER_POLICY, HeaderValue::from_static("no-referrer"));
     HeaderValue::from_str(&observed.id).into_iter().for_each(|id| _ = headers.insert(ID_HEADER, id));
     origin.into_iter().for_each(|origin| cors::allow(origin, headers));
+    // Otherwise the connection ends unannounced, and the client loses the next request that it sends there.
+    if observed.activity.has_unread_body.load(Relaxed) {
+        headers.insert(CONNECTION, HeaderValue::from_static("close"));
+    }
 
     let (elapsed, code) = (started.elapsed(), told.as_ref().map(|told| told.code));
     server.metrics.note(route, method, status, code, elapsed);
@@ -104,7 +110,6 @@ pub(super) async fn around(State(server): State<Arc<Server>>, mut request: Reque
         error,
     };
     log::event(if error.is_some() { Level::Error } else { Level::Info }, line);
-    observed.activity.was_refused.store(told.is_some(), Relaxed);
     observed.activity.is_being_answered.store(false, Relaxed);
     observed.activity.is_in_a_request.store(false, Relaxed);
     response

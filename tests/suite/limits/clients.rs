@@ -20,6 +20,21 @@ fn a_client_that_dawdles_is_told_so_or_dropped() {
 }
 
 #[test]
+fn a_connection_is_kept_unless_an_answer_says_that_it_ends() {
+    let server = Server::start("", &[]);
+    for (request, status) in [("POST /v1/documents", "401"), ("POST /nowhere", "404"), ("GET /healthz", "200")] {
+        let unread =
+            Socket::to(&server).send(format!("{request} HTTP/1.1\r\nHost: localhost\r\nContent-Length: 2\r\n\r\n"));
+        assert_mentions(&unread.rest(), &[&format!("HTTP/1.1 {status}"), "connection: close"]);
+    }
+    let search = |body: &str| format!("POST /v1/search HTTP/1.1\r\nHost: localhost\r\nContent-Length: 2\r\n\r\n{body}");
+    let last = "GET /healthz HTTP/1.1\r\nHost: localhost\r\nConnection: close\r\n\r\n";
+    let answers = Socket::to(&server).send(search("{}") + &search("{]") + last).rest();
+    let statuses = Vec::from_iter(answers.split("HTTP/1.1 ").skip(1).map(|answer| &answer[..3]));
+    assert_eq!((statuses, answers.matches("connection: close").count()), (vec!["200", "400", "200"], 1));
+}
+
+#[test]
 fn idle_connections_make_way_for_a_client_with_a_request() {
     let server = Server::start("limits.connections = 8", &[]);
     let mut idle = Vec::from_iter((0..40).map(|_| Socket::to(&server).send("GET /")));

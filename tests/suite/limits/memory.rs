@@ -8,8 +8,8 @@ use crate::support::{Folder, Server, Socket, assert_mentions, gzipped};
 fn capped_at(megabytes: u64) -> Server {
     let folder = Folder::new();
     let mut command = folder.command(&["serve", "--data", "data"]);
-    // The cap counts address space, of which the allocator would otherwise set aside a gigabyte.
-    command.env("MIMALLOC_ARENA_RESERVE", "32MiB");
+    // The cap counts address space. In arenas the allocator sets aside far more than is used, and never gives it back.
+    command.env("MIMALLOC_DISALLOW_ARENA_ALLOC", "1");
     let server = Server::running(folder, command, 1);
     prlimit(server.processes[0].id() as i32, Resource::DATA, Some((megabytes << 20, megabytes << 20)), None).unwrap();
     server
