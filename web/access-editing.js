@@ -62,8 +62,8 @@ export const grantForm = (id, access, roles) =>
     input("Name", "name", { required: true }),
     roleChoice(roles),
     choice("On", "applies", [
-      ["both", "This and all below"],
-      ["here", "This record only"],
+      ["both", "Here and below"],
+      ["here", "Here only"],
     ]),
     endDate(),
     input("Reason (optional)", "reason"),

@@ -41,8 +41,8 @@ function holdersSection(id, access, { holders, withheld, superuser_groups }, kno
     "holders",
     "Who holds what",
     rows(holders.map(row), "Nobody has been given access. Add a grant below."),
-    withheld.length > 0 && [h("h3", {}, "Not in force"), rows(withheld.map(row), "")],
     superuser_groups.length > 0 && quiet(`Users in ${superuser_groups.join(" or ")} hold everything.`),
+    withheld.length > 0 && [h("h3", {}, "Not in force"), rows(withheld.map(row), "")],
     h("h3", {}, "Add a grant"),
     grantForm(id, access, roles),
   );
