@@ -78,7 +78,7 @@ const FORMAT_3: &str = "
         after TEXT,
         reason TEXT
     ) STRICT;
-    CREATE INDEX audit_by_name ON audit (name);
+    CREATE INDEX audit_by_name ON audit (number >> 16, name);
 ";
 
 /// Of this release or an earlier one.
